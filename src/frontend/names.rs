@@ -1,0 +1,74 @@
+//! Collects the macros, types, constants and globals that annotations mention.
+
+use super::clang::Cursor;
+use super::{Reader, text};
+use clang_sys::*;
+use rustc_hash::FxHashMap;
+
+impl<'u> Reader<'u> {
+    pub(super) fn read_names(&mut self, wanted: &[String]) {
+        let mut declared: FxHashMap<String, Vec<Cursor<'u>>> = FxHashMap::default();
+        for &cursor in &self.top_level {
+            for named in named_parts(cursor) {
+                declared.entry(named.name()).or_default().push(named);
+            }
+        }
+        let in_comments = self.unit.comments.iter().flat_map(|comment| text::words(self.unit.text(*comment)));
+        let mut queue: Vec<String> = in_comments.map(str::to_owned).chain(wanted.iter().cloned()).collect();
+        while let Some(name) = queue.pop() {
+            for cursor in declared.remove(&name).unwrap_or_default() {
+                if cursor.kind() == CXCursor_MacroDefinition {
+                    let line = self.parsed.macro_text(cursor);
+                    queue.extend(text::words(line.as_bytes()).map(str::to_owned));
+                    self.unit.names.macros.insert(name.clone(), line);
+                } else {
+                    self.read_name(cursor);
+                }
+            }
+        }
+    }
+
+    /// Makes the types and constants of a declaration inside a function known to annotations.
+    pub(super) fn read_local_names(&mut self, cursor: Cursor<'u>) {
+        named_parts(cursor).into_iter().for_each(|named| self.read_name(named));
+    }
+
+    fn read_name(&mut self, cursor: Cursor<'u>) {
+        let name = cursor.name();
+        match cursor.kind() {
+            CXCursor_FunctionDecl => drop(self.function(cursor)),
+            CXCursor_VarDecl => {
+                let id = self.variable(cursor);
+                self.unit.names.globals.insert(name, id);
+            }
+            CXCursor_EnumConstantDecl => {
+                let ty = self.read_type(cursor.ty());
+                let value = self.unit.types.int(ty).map_or(0, |ty| ty.wrap(cursor.enum_value()));
+                self.unit.names.constants.insert(name, value);
+            }
+            CXCursor_TypedefDecl => {
+                let ty = self.read_type(cursor.ty());
+                self.unit.names.typedefs.insert(name, ty);
+            }
+            _ => {
+                let ty = self.read_type(cursor.ty());
+                self.unit.names.tags.insert(name, ty);
+            }
+        }
+    }
+}
+
+/// A declaration, and the tags and constants declared inside it.
+fn named_parts(cursor: Cursor) -> Vec<Cursor> {
+    match cursor.kind() {
+        CXCursor_StructDecl | CXCursor_UnionDecl | CXCursor_EnumDecl => {
+            cursor.children().into_iter().flat_map(named_parts).chain([cursor]).collect()
+        }
+        CXCursor_MacroDefinition
+        | CXCursor_TypedefDecl
+        | CXCursor_EnumConstantDecl
+        | CXCursor_VarDecl
+        | CXCursor_FunctionDecl => vec![cursor],
+        _ => Vec::new(),
+    }
+}

@@ -1,0 +1,74 @@
+//! Decides which objects a pointer of unknown origin can point into.
+//!
+//! An object stays private while its address is only ever used on the spot: to load, store or copy, or as
+//! an argument of a library function that does not keep it.
+
+use super::Program;
+use crate::core::*;
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+pub(super) fn find(program: &mut Program) {
+    let found: Vec<_> = program.functions.par_iter().map(|function| escaping(program, &function.body)).collect();
+    let mut globals: FxHashSet<Object> = program.globals.values().flat_map(Global::references).collect();
+    for (function, escaped) in program.functions.iter_mut().zip(found) {
+        (0..).zip(&mut function.body.locals).for_each(|(index, local)| local.escapes = escaped.contains(&Object::Local(index)));
+        globals.extend(escaped);
+    }
+    let has_skipped = program.functions.iter().any(|function| function.skipped.is_some());
+    for global in program.globals.values_mut() {
+        let is_shared = global.external && (!program.closed || global.init.is_none());
+        global.escapes |= is_shared || has_skipped || globals.contains(&Object::Global(global.sym));
+    }
+}
+
+fn escaping(program: &Program, body: &Body) -> FxHashSet<Object> {
+    let mut used = vec![false; body.vars.len()];
+    body.exprs(&mut |expr| expr.vars(&mut |var| used[var.index()] = true));
+    let mut found = FxHashSet::default();
+    for block in &body.blocks {
+        block.exit.exprs(&mut |expr| note(expr, false, &mut found));
+        for instr in &block.instrs {
+            match instr {
+                Instr::Store(place, value) => {
+                    note(&place.addr, true, &mut found);
+                    note(value, false, &mut found);
+                }
+                Instr::Load(..) | Instr::Copy { .. } | Instr::Zero { .. } | Instr::Clobber(..) => {
+                    instr.exprs(&mut |expr| note(expr, true, &mut found));
+                }
+                Instr::Call(call) => {
+                    let gives_pointer = call.result.is_some_and(|var| used[var.index()] && body.type_of(var) == Scalar::Pointer);
+                    let borrows = call.direct().and_then(|sym| program.contract(sym)).is_some_and(only_borrows) && !gives_pointer;
+                    note(&call.callee, true, &mut found);
+                    call.args.iter().for_each(|(argument, _)| note(argument, borrows, &mut found));
+                }
+                _ => instr.exprs(&mut |expr| note(expr, false, &mut found)),
+            }
+        }
+    }
+    found
+}
+
+fn only_borrows(contract: &Contract) -> bool {
+    let mut written = contract.assigns.iter().flat_map(|assigns| &assigns.regions);
+    let stores_pointer = written.any(|region| region.access.is_some_and(|access| access.ty == Scalar::Pointer));
+    contract.library && !contract.traits.retains && !contract.traits.calls_back && !stores_pointer
+}
+
+/// Adds the objects whose address the expression gives away. `on_the_spot` exempts its own base.
+fn note(expr: &Expr, on_the_spot: bool, found: &mut FxHashSet<Object>) {
+    match expr {
+        Expr::Addr(_) if on_the_spot => {}
+        Expr::Offset(base, index, _) => {
+            note(base, on_the_spot, found);
+            note(index, false, found);
+        }
+        Expr::Compare(_, _, a, b) => [a, b].into_iter().for_each(|side| note(side, true, found)),
+        _ => expr.walk(&mut |part| {
+            if let Expr::Addr(object) = part {
+                found.insert(*object);
+            }
+        }),
+    }
+}

@@ -1,0 +1,229 @@
+//! Joins units into one program, and works out what follows from its shape alone: entry points,
+//! escapes, call targets, effects, and the checks that contracts add.
+
+pub mod effects;
+mod entries;
+mod escapes;
+pub mod formats;
+mod obligations;
+mod pointers;
+mod sizes;
+mod symbols;
+
+use crate::core::graph::Graph;
+use crate::core::*;
+use crate::source::{Problem, Span};
+use effects::Effects;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Entry {
+    /// Called from the program alone.
+    #[default]
+    No,
+    /// `main`: the globals still have their first values.
+    Main,
+    /// Called from outside, with any arguments that its contract allows.
+    Free,
+    /// May be called by code that was not analysed. It takes any arguments, but gives no witness.
+    Unseen,
+}
+
+/// What linking learns of a function.
+#[derive(Debug, Default)]
+pub struct Linkage {
+    pub entry: Entry,
+    /// Whether its address goes where it is not followed.
+    pub escapes: bool,
+    /// Whether an entry can lead to it.
+    pub reachable: bool,
+    /// The defined functions that its calls are known to reach, by index.
+    pub callees: Vec<usize>,
+    pub effects: Arc<Effects>,
+    pub effects_hash: u128,
+    /// What each loop writes, by its head.
+    pub loop_effects: FxHashMap<BlockId, Arc<Effects>>,
+}
+
+#[derive(Debug, Default)]
+pub struct Program {
+    pub target: Target,
+    pub functions: Vec<Function>,
+    pub linkage: Vec<Linkage>,
+    pub graphs: Vec<Graph>,
+    pub index: FxHashMap<Sym, usize>,
+    pub declarations: FxHashMap<Sym, Declaration>,
+    pub globals: FxHashMap<Sym, Global>,
+    pub contracts: FxHashMap<Sym, (Contract, ContractSource)>,
+    pub definitions: BTreeMap<Sym, (Definition, Span)>,
+    /// What a call to unknown code may write.
+    pub outside: Arc<Effects>,
+    /// What a call to a part of the C library without a contract may write.
+    pub library: Arc<Effects>,
+    /// A hash of those two, and of which a call through a pointer has.
+    pub outside_hash: u128,
+    /// Whether no other code shares the program's external names.
+    closed: bool,
+    /// Whether all code that can run is analysed, so that every write to private state is seen.
+    pub sees_all_writes: bool,
+    exposed: FxHashSet<RecordKey>,
+    exposed_fields: BTreeSet<Alias>,
+    pub field_values: BTreeSet<(Alias, i128)>,
+    pub field_names: FxHashMap<Alias, String>,
+    pub problems: Vec<Problem>,
+}
+
+pub fn link(mut units: Vec<Unit>, entries: &[String]) -> Program {
+    let unseen = symbols::separate(&mut units);
+    let mut program = Program::default();
+    let any_failed = units.iter().any(|unit| unit.failed);
+    let punned: FxHashSet<RecordKey> = units.iter().flat_map(|unit| &unit.punned).copied().collect();
+    program.target = units.iter().find(|unit| !unit.failed).map_or(Target::default(), |unit| unit.target);
+    units.into_iter().for_each(|unit| program.absorb(unit));
+    program.declare_errno();
+    symbols::merge_punned(&mut program, &punned);
+    program.linkage.resize_with(program.functions.len(), Linkage::default);
+    sizes::instrument(&mut program);
+    entries::find(&mut program, entries, &unseen, any_failed);
+    escapes::find(&mut program);
+    pointers::resolve(&mut program);
+    obligations::attach(&mut program);
+    program.graphs = program.functions.par_iter().map(|function| Graph::new(&function.body)).collect();
+    effects::compute(&mut program);
+    entries::expose_records(&mut program);
+    program
+}
+
+impl Program {
+    fn absorb(&mut self, unit: Unit) {
+        let defines = |sym: &Sym| unit.functions.iter().any(|function| function.sym == *sym);
+        for (sym, contract, source) in unit.contracts {
+            // The defining unit's contract is the one that the body's annotations were resolved against.
+            if self.contracts.get(&sym).is_none_or(|(known, _)| known.library && !contract.library) || defines(&sym) {
+                self.contracts.insert(sym, (contract, source));
+            }
+        }
+        for function in unit.functions {
+            // Only copies of one inline function still share a symbol.
+            if *self.index.entry(function.sym).or_insert(self.functions.len()) == self.functions.len() {
+                self.functions.push(function);
+            }
+        }
+        for declaration in unit.declarations {
+            let known = self.declarations.entry(declaration.sym).or_insert(declaration.clone());
+            known.system |= declaration.system;
+            known.in_library |= declaration.in_library;
+        }
+        for global in unit.globals {
+            let merged = match self.globals.remove(&global.sym) {
+                Some(known) => symbols::merge_globals(known, global),
+                None => global,
+            };
+            self.globals.insert(merged.sym, merged);
+        }
+        self.definitions.extend(unit.definitions.into_iter().map(|(sym, definition, span)| (sym, (definition, span))));
+        self.exposed.extend(unit.exposed);
+        self.exposed_fields.extend(unit.exposed_fields);
+        self.field_values.extend(unit.field_values);
+        self.field_names.extend(unit.field_names);
+        self.problems.extend(unit.problems);
+    }
+
+    /// The library's contracts name `errno`, which C programs only reach through a macro.
+    fn declare_errno(&mut self) {
+        let (sym, name, bytes) = (Sym::external("errno"), "errno".to_owned(), Some(u64::from(self.target.int) / 8));
+        let (init, tentative, constant, has_fields, mentions, records) = Default::default();
+        let errno = Global { sym, name, bytes, init, tentative, external: true, constant, system: true, has_fields, escapes: true, mentions, records };
+        self.globals.entry(sym).or_insert(errno).system = true;
+    }
+
+    /// A project's own definition of a library name wins over the library's contract.
+    pub fn contract(&self, sym: Sym) -> Option<&Contract> {
+        let (contract, _) = self.contracts.get(&sym)?;
+        (!contract.library || !self.index.contains_key(&sym)).then_some(contract)
+    }
+
+    /// The index of a function whose body is the one that will run.
+    pub fn analysed(&self, sym: Sym) -> Option<usize> {
+        self.index.get(&sym).copied().filter(|&index| self.functions[index].skipped.is_none() && !self.functions[index].weak)
+    }
+
+    pub fn name(&self, sym: Sym) -> &str {
+        let defined = self.index.get(&sym).map(|&index| &self.functions[index].name);
+        let declared = || self.declarations.get(&sym).map(|it| &it.name).or_else(|| self.globals.get(&sym).map(|it| &it.name));
+        defined.or_else(declared).map_or("?", String::as_str)
+    }
+
+    /// Whether a bodiless function is part of the C implementation.
+    pub fn is_system(&self, sym: Sym) -> bool {
+        !self.index.contains_key(&sym)
+            && (self.declarations.get(&sym).is_some_and(|it| it.system) || self.contract(sym).is_some_and(|it| it.library))
+    }
+
+    /// Whether only assignments that name this field give it a value.
+    pub fn is_private(&self, alias: Alias) -> bool {
+        let Alias::Field(record, _) = alias else { return false };
+        self.sees_all_writes && record != RecordKey::PUNNED && !self.exposed.contains(&record) && !self.exposed_fields.contains(&alias)
+    }
+
+    pub fn predicate(&self, sym: Sym) -> Option<&Predicate> {
+        if let (Definition::Predicate(predicate), _) = self.definitions.get(&sym)? { Some(predicate) } else { None }
+    }
+
+    pub fn logic_function(&self, sym: Sym) -> Option<&LogicFunction> {
+        if let (Definition::Function(function), _) = self.definitions.get(&sym)? { Some(function) } else { None }
+    }
+
+    /// Whether a function's contract or annotations describe the heap.
+    pub fn describes_heap(&self, function: &Function) -> bool {
+        let asserts = function.body.instrs().filter_map(|instr| if let Instr::Assert(formula, _) = instr { Some(formula) } else { None });
+        self.contract(function.sym).is_some_and(Contract::has_heap)
+            || function.body.loops.iter().flat_map(LoopSpec::clauses).map(|clause| &clause.formula).chain(asserts).any(Formula::has_heap)
+    }
+}
+
+impl Call {
+    /// The functions that the call can reach, if they are all known.
+    pub fn known_targets(&self) -> Option<&[Sym]> {
+        match &self.callee {
+            Expr::Addr(Object::Function(sym)) => Some(std::slice::from_ref(sym)),
+            _ => self.targets.as_deref(),
+        }
+    }
+}
+
+impl Global {
+    /// The objects whose addresses its initialiser holds.
+    pub fn references(&self) -> impl Iterator<Item = Object> + '_ {
+        let cells = if let Some(Init::Cells(cells)) = &self.init { cells.as_slice() } else { &[] };
+        let addresses = cells.iter().filter_map(|cell| if let Constant::Addr(object, _) = cell.value { Some(object) } else { None });
+        addresses.chain(self.mentions.iter().copied())
+    }
+}
+
+impl Object {
+    pub fn sym(self) -> Option<Sym> {
+        if let Object::Global(sym) | Object::Function(sym) = self { Some(sym) } else { None }
+    }
+}
+
+impl Body {
+    /// Visits each object that the code or its annotations name.
+    pub fn objects(&self, visit: &mut impl FnMut(Object)) {
+        self.exprs(&mut |expr| {
+            expr.walk(&mut |part| {
+                if let Expr::Addr(object) = part {
+                    visit(*object);
+                }
+            })
+        });
+        self.specs(&mut |spec| {
+            if let Spec::Addr(object) = spec {
+                visit(*object);
+            }
+        });
+    }
+}

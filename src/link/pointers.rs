@@ -1,0 +1,200 @@
+//! Follows function pointers through registers, parameters, results and private objects.
+//!
+//! A call through a pointer gets its targets if nothing unknown flows there. A function whose address
+//! goes anywhere else becomes an entry.
+
+use super::{Entry, Program};
+use crate::core::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Node {
+    Register(usize, Var),
+    Result(usize),
+    Local(usize, u32),
+    Global(Sym),
+    /// The address of a function.
+    Function(Sym),
+    /// Where values come from, and go to, that are not followed.
+    Unknown,
+    Escape,
+}
+
+struct Flows<'p> {
+    program: &'p Program,
+    edges: FxHashMap<Node, Vec<Node>>,
+}
+
+pub(super) fn resolve(program: &mut Program) {
+    let mut flows = Flows { program, edges: FxHashMap::default() };
+    flows.add_globals();
+    (0..program.functions.len()).filter(|&index| program.linkage[index].reachable).for_each(|index| flows.add_function(index));
+    let mut addressed: Vec<Sym> = flows.edges.keys().filter_map(|node| if let Node::Function(sym) = node { Some(*sym) } else { None }).collect();
+    addressed.sort();
+    for (index, function) in program.functions.iter().enumerate() {
+        if program.linkage[index].entry != Entry::No || addressed.binary_search(&function.sym).is_ok() {
+            (0..function.body.params).for_each(|param| flows.edge(Node::Unknown, Node::Register(index, Var(param))));
+            flows.edge(Node::Result(index), Node::Escape);
+        }
+    }
+    let unknown = flows.reach(Node::Unknown);
+    let mut held: FxHashMap<Node, Vec<Sym>> = FxHashMap::default();
+    for &sym in &addressed {
+        flows.reach(Node::Function(sym)).into_iter().for_each(|node| held.entry(node).or_default().push(sym));
+    }
+    let mut escaped = held.remove(&Node::Escape).unwrap_or_default();
+    for (index, function) in program.functions.iter_mut().enumerate() {
+        for instr in function.body.blocks.iter_mut().flat_map(|block| &mut block.instrs) {
+            if let Instr::Call(call @ Call { callee: Expr::Var(_), .. }) = instr
+                && let Expr::Var(var) = call.callee
+            {
+                let targets = held.get(&Node::Register(index, var)).cloned().unwrap_or_default();
+                match unknown.contains(&Node::Register(index, var)) || targets.is_empty() {
+                    true => escaped.extend(targets),
+                    false => call.targets = Some(targets),
+                }
+            }
+        }
+        let targets = function.body.calls().filter_map(Call::known_targets).flatten();
+        let callees = &mut program.linkage[index].callees;
+        callees.extend(targets.filter_map(|sym| program.index.get(sym)));
+        callees.sort_unstable();
+        callees.dedup();
+    }
+    for &index in escaped.iter().filter_map(|sym| program.index.get(sym)) {
+        let linkage = &mut program.linkage[index];
+        if linkage.reachable {
+            (linkage.entry, linkage.escapes) = (Entry::Free, true);
+        }
+    }
+}
+
+impl Flows<'_> {
+    fn edge(&mut self, from: Node, to: Node) {
+        self.edges.entry(from).or_default().push(to);
+    }
+
+    fn reach(&self, source: Node) -> FxHashSet<Node> {
+        let (mut reached, mut pending) = (FxHashSet::default(), vec![source]);
+        while let Some(node) = pending.pop() {
+            pending.extend(self.edges.get(&node).into_iter().flatten().filter(|next| reached.insert(**next)));
+        }
+        reached
+    }
+
+    fn add_globals(&mut self) {
+        for global in self.program.globals.values() {
+            for object in global.references() {
+                if let Object::Function(sym) = object {
+                    let is_followed = !global.escapes && !global.mentions.contains(&object);
+                    self.edge(Node::Function(sym), if is_followed { Node::Global(global.sym) } else { Node::Escape });
+                }
+            }
+            if !global.mentions.is_empty() || global.init.is_none() || !self.program.sees_all_writes && !global.constant {
+                self.edge(Node::Unknown, Node::Global(global.sym));
+            }
+        }
+    }
+
+    /// The private object that an address is in.
+    fn memory(&self, function: usize, addr: &Expr) -> Option<Node> {
+        match addr.root()? {
+            Object::Local(local) => (!self.program.functions[function].body.locals[local as usize].escapes).then_some(Node::Local(function, local)),
+            Object::Global(sym) => self.program.globals.get(&sym).filter(|global| !global.escapes).map(|_| Node::Global(sym)),
+            Object::Function(_) => None,
+        }
+    }
+
+    fn flow(&mut self, function: usize, value: &Expr, to: Node) {
+        match value {
+            Expr::Int(0) => {}
+            Expr::Var(var) => self.edge(Node::Register(function, *var), to),
+            Expr::Addr(Object::Function(sym)) => self.edge(Node::Function(*sym), to),
+            other => {
+                self.edge(Node::Unknown, to);
+                self.escape(function, other);
+            }
+        }
+    }
+
+    fn escape(&mut self, function: usize, value: &Expr) {
+        if matches!(value, Expr::Compare(..)) {
+            return;
+        }
+        value.walk(&mut |part| match part {
+            Expr::Var(var) if self.program.functions[function].body.type_of(*var) == Scalar::Pointer => {
+                self.edge(Node::Register(function, *var), Node::Escape);
+            }
+            Expr::Addr(Object::Function(sym)) => self.edge(Node::Function(*sym), Node::Escape),
+            _ => {}
+        });
+    }
+
+    /// Something that is not followed reads and writes the object at this address.
+    fn share(&mut self, function: usize, addr: &Expr) {
+        if let Some(object) = self.memory(function, addr) {
+            self.edge(object, Node::Escape);
+            self.edge(Node::Unknown, object);
+        }
+        self.escape(function, addr);
+    }
+
+    fn add_function(&mut self, index: usize) {
+        let body = &self.program.functions[index].body;
+        let register = |var: &Var| (body.type_of(*var) == Scalar::Pointer).then_some(Node::Register(index, *var));
+        for block in &body.blocks {
+            match &block.exit {
+                Exit::Return(Some(value)) if body.result == Some(Scalar::Pointer) => self.flow(index, value, Node::Result(index)),
+                Exit::Return(Some(value)) => self.escape(index, value),
+                _ => {}
+            }
+            for instr in &block.instrs {
+                match instr {
+                    Instr::Assign(var, value) => match register(var) {
+                        Some(to) => self.flow(index, value, to),
+                        None => self.escape(index, value),
+                    },
+                    Instr::Any(var, _) => register(var).into_iter().for_each(|to| self.edge(Node::Unknown, to)),
+                    Instr::Load(var, place) => match (self.memory(index, &place.addr), register(var)) {
+                        (from, Some(to)) => self.edge(from.unwrap_or(Node::Unknown), to),
+                        (Some(from), None) if matches!(place.access.alias, Alias::Any | Alias::Union) => self.edge(from, Node::Escape),
+                        _ => {}
+                    },
+                    Instr::Store(place, value) if place.access.ty == Scalar::Pointer => {
+                        self.flow(index, value, self.memory(index, &place.addr).unwrap_or(Node::Escape));
+                    }
+                    Instr::Store(place, value) => {
+                        self.escape(index, value);
+                        if matches!(place.access.alias, Alias::Any | Alias::Union) {
+                            self.memory(index, &place.addr).into_iter().for_each(|to| self.edge(Node::Unknown, to));
+                        }
+                    }
+                    Instr::Copy { to, from, .. } => {
+                        self.edge(self.memory(index, from).unwrap_or(Node::Unknown), self.memory(index, to).unwrap_or(Node::Escape));
+                    }
+                    Instr::Clobber(Some(addr), _) => self.share(index, addr),
+                    Instr::Primitive(_) => instr.exprs(&mut |operand| self.escape(index, operand)),
+                    Instr::Call(call) => self.add_call(index, call, call.result.as_ref().and_then(register)),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn add_call(&mut self, caller: usize, call: &Call, result: Option<Node>) {
+        let callee = call.direct().and_then(|sym| self.program.analysed(sym));
+        if !matches!(call.callee, Expr::Var(_) | Expr::Addr(_)) {
+            self.escape(caller, &call.callee);
+        }
+        for (position, (argument, ty)) in (0..).zip(&call.args) {
+            let takes_pointer = |body: &Body| position < body.params && body.type_of(Var(position)) == Scalar::Pointer;
+            match callee.filter(|&callee| takes_pointer(&self.program.functions[callee].body)) {
+                Some(callee) if *ty == Scalar::Pointer => self.flow(caller, argument, Node::Register(callee, Var(position))),
+                Some(callee) => self.edge(Node::Unknown, Node::Register(callee, Var(position))),
+                None => self.share(caller, argument),
+            }
+        }
+        let from = callee.filter(|&callee| self.program.functions[callee].body.result == Some(Scalar::Pointer));
+        result.into_iter().for_each(|to| self.edge(from.map_or(Node::Unknown, Node::Result), to));
+    }
+}

@@ -1,0 +1,232 @@
+//! Finds each function's contract: on its declarations, in a side file, or in the library's headers.
+
+use super::Lowering;
+use crate::core::{Contract, Scalar, Spec, Var};
+use crate::frontend::ast::{self, Extent};
+use crate::frontend::types::{Kind, TypeId};
+use crate::source::{Problem, SourceFile, Span};
+use crate::spec::ast::{Item, ItemKind};
+use crate::spec::contract::Builder;
+use crate::spec::files::{self, Entry, LIBRARY, SpecFile};
+use crate::spec::resolve::{Binding, LogicalVar, Resolver};
+use crate::spec::{Error, definitions};
+use rustc_hash::FxHashMap;
+
+/// One annotation in the C source, without the definitions that it held.
+pub(super) struct Annotation {
+    pub extent: Extent,
+    pub items: Vec<Item>,
+    /// Whether it had a mistake, which has been reported.
+    pub broken: bool,
+    pub used: bool,
+}
+
+/// What a function's body needs to know of its contract.
+#[derive(Default)]
+pub(super) struct Attached<'a> {
+    pub contract: Option<Contract>,
+    pub logicals: Vec<LogicalVar>,
+    pub implicit: FxHashMap<String, u32>,
+    pub wraps: Option<Span>,
+    /// The `loop N ...` clauses.
+    pub loops: Vec<(&'a SourceFile, Item)>,
+}
+
+/// The clauses on one declaration, and the parameters as it names them.
+struct Part<'a> {
+    file: &'a SourceFile,
+    items: Vec<Item>,
+    params: Vec<(String, TypeId)>,
+    result: TypeId,
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn read_annotations(&mut self) {
+        let tree = self.cx.unit;
+        let mut defining: Vec<(&SourceFile, Item)> = Vec::new();
+        for file in LIBRARY.iter().chain(self.options.side_files) {
+            for &body in &file.definitions {
+                let (items, errors) = file.parse(body, &tree.names);
+                self.report(&file.source, errors);
+                let (definitions, strays): (Vec<_>, _) = items.into_iter().partition(|item| item.kind.is_definition());
+                self.report(&file.source, strays.iter().map(|item| Error::new(item.range, "a contract needs a comment of its own, after the definitions")));
+                defining.extend(definitions.into_iter().map(|item| (&file.source, item)));
+            }
+        }
+        for comments in tree.comments.chunk_by(|a, b| a.file == b.file) {
+            let (index, file) = (comments[0].file, &tree.files[comments[0].file as usize].source);
+            for ((start, end), body) in files::annotation_bodies(file, comments.iter().map(|comment| (comment.start, comment.end))) {
+                let (items, errors) = files::parse_annotation(file, body, None, &tree.names);
+                let (definitions, items): (Vec<_>, Vec<_>) = items.into_iter().partition(|item| item.kind.is_definition());
+                defining.extend(definitions.into_iter().map(|item| (file, item)));
+                let (extent, broken) = (Extent { file: index, start, end }, !errors.is_empty());
+                self.report(file, errors);
+                self.annotations.push(Annotation { extent, used: items.is_empty() && !broken, items, broken });
+            }
+        }
+        self.unit.definitions = definitions::resolve(&mut self.cx, &defining, false, &mut self.unit.problems);
+    }
+
+    pub(super) fn report(&mut self, file: &SourceFile, errors: impl IntoIterator<Item = Error>) {
+        self.unit.problems.extend(errors.into_iter().map(|error| error.locate(file)));
+    }
+
+    pub(super) fn report_unattached(&mut self) {
+        let tree = self.cx.unit;
+        for annotation in self.annotations.iter().filter(|annotation| !annotation.used && !annotation.broken) {
+            let problem = Problem::error(tree.span(annotation.extent), "this annotation belongs to no function or statement");
+            let help = "put a contract just before a function, or between its signature and its body or `;`";
+            self.unit.problems.push(problem.with_help(help.to_owned()));
+        }
+    }
+
+    /// The annotations that stand in a declaration's head, or between it and the declaration before.
+    fn claim(&mut self, head: Extent) -> Vec<usize> {
+        let tree = self.cx.unit;
+        let earlier = &tree.declarations[..tree.declarations.partition_point(|other| (other.file, other.start) < (head.file, head.start))];
+        let mut earlier = earlier.iter().rev().take(8).filter(|other| other.file == head.file && other.end <= head.start);
+        let start = earlier.next().map_or(0, |other| other.end);
+        let first = self.annotations.partition_point(|it| (it.extent.file, it.extent.start) < (head.file, start));
+        let inside = self.annotations[first..].iter().take_while(|it| Extent { start, ..head }.contains(it.extent));
+        // One that a `;` follows ends the declaration before.
+        let is_trailing = |it: &Annotation| {
+            let gap = tree.text(Extent { start: it.extent.end, end: head.start, ..head });
+            crate::frontend::text::tokens(gap).next().is_some_and(|token| gap[token.start] == b';')
+        };
+        let claimed: Vec<usize> = (first..).zip(inside).filter(|(_, it)| !it.used && !is_trailing(it)).map(|(index, _)| index).collect();
+        claimed.iter().for_each(|&index| self.annotations[index].used = true);
+        claimed
+    }
+
+    pub(super) fn attach_contract(&mut self, function: &'a ast::Function) {
+        let tree = self.cx.unit;
+        let Some(result) = self.result_type(function.ty) else { return };
+        let (mut parts, mut broken) = (Vec::new(), false);
+        for prototype in &function.prototypes {
+            let claimed = self.claim(prototype.head);
+            broken |= claimed.iter().any(|&index| self.annotations[index].broken);
+            let items: Vec<_> = claimed.iter().flat_map(|&index| self.annotations[index].items.clone()).collect();
+            let params = prototype.params.iter().map(|&param| (tree.variable(param).name.clone(), tree.variable(param).ty)).collect();
+            if !items.is_empty() {
+                parts.push(Part { file: &tree.files[prototype.head.file as usize].source, items, params, result });
+            }
+        }
+        for file in self.options.side_files {
+            for entry in file.entries.iter().filter(|entry| entry.name == function.name) {
+                self.unit.side_matches.insert(entry.name.clone());
+                let part = self.part_from(file, entry, function, None);
+                broken |= part.is_none();
+                parts.extend(part);
+            }
+        }
+        let from_library = files::library_entry(&function.name).filter(|_| function.definition.is_none());
+        let library = from_library.and_then(|(file, entry, takes_more)| self.part_from(file, entry, function, Some(takes_more)));
+        let mut attached = Attached::default();
+        match (parts.is_empty() || broken, library) {
+            (true, None) => {}
+            (true, Some(library)) => self.build(function, vec![library], true, &mut attached),
+            (false, library) => {
+                // A project that describes an allocator itself rarely says that the memory is new.
+                let allocates = |item: &Item| matches!(&item.kind, ItemKind::Ensures(node) if node.any(&|node| matches!(&node.kind, crate::spec::ast::NodeKind::Call(name, ..) if name == "\\fresh")));
+                let allocator = library.filter(|library| library.items.iter().any(allocates));
+                self.build(function, parts.into_iter().chain(allocator).collect(), false, &mut attached);
+            }
+        }
+        self.attached.insert(function.sym, attached);
+    }
+
+    /// The clauses of an entry in a header, with the function's real types where it has a prototype.
+    /// `library` tells, for an entry of the library, whether the function may take more arguments.
+    fn part_from(&mut self, file: &'a SpecFile, entry: &Entry, function: &ast::Function, library: Option<bool>) -> Option<Part<'a>> {
+        let tree = self.cx.unit;
+        let Kind::Function { result, params, .. } = self.cx.types[function.ty].kind.clone() else { return None };
+        let defined = function.definition.as_ref().map(|it| it.params.iter().map(|&param| tree.variable(param).ty).collect::<Vec<_>>());
+        let written = file.prototype(entry).map_err(|error| self.report(&file.source, [error])).ok()?;
+        let mut resolver = Resolver::new(&mut self.cx, &file.source);
+        let mut written_type = |ty: &crate::spec::ast::TypeName| match resolver.c_type(ty, entry.prototype) {
+            Err(_) if ty.stars > 0 => Some(resolver.void_pointer()),
+            other => other.ok(),
+        };
+        let written_types: Vec<_> = written.params.iter().map(|param| written_type(param.ty.as_ref()?)).collect();
+        let (types, result) = match defined.or(params) {
+            Some(real) => (real, result),
+            None => (written_types.iter().copied().collect::<Option<_>>()?, written_type(&written.result).unwrap_or(result)),
+        };
+        let count_fits = types.len() == written.params.len() || library == Some(true) && types.len() > written.params.len();
+        let is_pointer = |ty: TypeId| self.cx.types.int(ty).is_none();
+        let kinds_fit = types.iter().zip(&written_types).all(|(real, own)| own.is_none_or(|own| is_pointer(own) == is_pointer(*real)) && self.cx.types.record(*real).is_none());
+        if library.is_some() && !(count_fits && kinds_fit) {
+            // The project uses the name for something else.
+            return None;
+        }
+        if !count_fits && !written.params.is_empty() {
+            let message = format!("`{}` takes {} parameters in the program", entry.name, types.len());
+            self.report(&file.source, [Error::new(entry.prototype, message)]);
+            return None;
+        }
+        let (mut items, mut errors) = (Vec::new(), Vec::new());
+        for &body in &entry.annotations {
+            let parsed = file.parse(body, &tree.names);
+            items.extend(parsed.0);
+            errors.extend(parsed.1);
+        }
+        let own_names = function.definition.iter().flat_map(|it| &it.params).map(|&param| tree.variable(param).name.clone());
+        let mut names: Vec<String> = written.params.into_iter().map(|param| param.name).collect();
+        names.extend(own_names.skip(names.len()));
+        names.resize(types.len(), String::new());
+        let is_sound = errors.is_empty();
+        self.report(&file.source, errors);
+        is_sound.then(|| Part { file: &file.source, items, params: names.into_iter().zip(types).collect(), result })
+    }
+
+    fn build(&mut self, function: &ast::Function, parts: Vec<Part<'a>>, library: bool, attached: &mut Attached<'a>) {
+        let (mut builder, mut finished) = (Builder::default(), None);
+        let mut signature = (Vec::new(), None);
+        for Part { file, mut items, params, result } in parts {
+            attached.loops.extend(items.extract_if(.., |item| item.loop_number.is_some()).map(|item| (file, item)));
+            for item in items.extract_if(.., |item| matches!(item.kind, ItemKind::Wraps)) {
+                attached.wraps = Some(file.span(item.range.0, item.range.1));
+            }
+            if items.is_empty() {
+                continue;
+            }
+            let types = &*self.cx.types;
+            let returns_record = types.is_aggregate(result);
+            let scalar = |ty: TypeId| types.scalar(ty).unwrap_or(Scalar::Pointer);
+            let scalars = returns_record.then_some(Scalar::Pointer).into_iter().chain(params.iter().map(|param| scalar(param.1)));
+            signature = (scalars.collect(), types.scalar(result));
+            let mut resolver = Resolver::new(&mut self.cx, file);
+            (resolver.logicals, resolver.implicit) = (std::mem::take(&mut attached.logicals), std::mem::take(&mut attached.implicit));
+            for ((name, ty), index) in params.into_iter().zip(u32::from(returns_record)..) {
+                resolver.variables.insert(name, Binding::parameter(Var(index), ty, resolver.cx.types));
+            }
+            let spec = if returns_record { Spec::Var(Var(0)) } else { Spec::Result };
+            resolver.result = (resolver.cx.types[result].kind != Kind::Void).then_some(Binding { ty: result, spec, in_memory: returns_record, entry: None });
+            let outcome = builder.add(&mut resolver, &items);
+            finished = Some(builder.clone().finish(&resolver));
+            (attached.logicals, attached.implicit) = (resolver.logicals, resolver.implicit);
+            if let Err(error) = outcome {
+                // The library's contract may not fit how an old program declares the function.
+                return self.report(file, Some(error).filter(|_| !library || std::env::var_os("OP_DEBUG").is_some()));
+            }
+        }
+        let Some((mut contract, source)) = finished else { return };
+        self.unit.problems.extend(builder.warnings.into_iter().filter(|_| !library));
+        (contract.params, contract.result) = signature;
+        contract.library = library;
+        attached.contract = Some(contract.clone());
+        self.unit.contracts.push((function.sym, contract, source));
+    }
+
+    /// Whether a contract says that the function returns, whatever its attributes say.
+    pub(super) fn is_said_to_return(&self, function: &ast::Function) -> bool {
+        let contract = self.attached.get(&function.sym).and_then(|attached| attached.contract.as_ref());
+        let mut ensures = contract.iter().flat_map(|contract| &contract.cases).flat_map(|case| &case.ensures);
+        let mentions_result = |formula: &crate::core::Formula| {
+            let mut found = false;
+            formula.walk(&mut |spec| found |= *spec == Spec::Result);
+            found
+        };
+        ensures.any(|clause| mentions_result(&clause.formula))
+    }
+}

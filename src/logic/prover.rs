@@ -1,0 +1,121 @@
+//! Answers whether a fact holds on a path: by cheap reasoning first, then by the solver.
+
+use super::path::{Join, Path, Step};
+pub use super::slice::Limits;
+use super::term::{Term, Terms};
+use crate::solver::{Answer, Solver};
+use crate::spec::infinity;
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+/// How much the solver may do. It counts work, not time, so that every run gives the same answers.
+#[derive(Clone, Copy, Debug, Hash)]
+pub struct Budget {
+    pub queries: u32,
+    /// cvc5's resource units for one query.
+    pub resources: u64,
+    pub limits: Limits,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Proof {
+    Proved,
+    /// What is known does not imply it.
+    Unproved,
+    OverBudget,
+}
+
+pub struct Prover {
+    pub terms: Terms,
+    pub(super) steps: Vec<Step>,
+    pub(super) joins: Vec<Join>,
+    /// The terms that have a recorded range on some path.
+    pub(super) is_recorded: FixedBitSet,
+    /// The recorded sums that each atom is in, newest last.
+    pub(super) relations: FxHashMap<Term, Vec<Term>>,
+    /// How many sums one search for a bound may look at.
+    pub search_fuel: u32,
+    /// Whether queries get every fact in reach, as they must where contradictions prune states.
+    pub takes_whole_path: bool,
+    /// The variable that stands for `\inf` in `overproof entail`.
+    pub infinity: Option<Term>,
+    budget: Budget,
+    solver: Solver,
+    answers: FxHashMap<Term, Answer>,
+}
+
+impl Budget {
+    pub const NONE: Budget = Budget { queries: 0, resources: 0, limits: Limits { steps: 0, terms: 0 } };
+}
+
+impl Prover {
+    pub fn new(budget: Budget) -> Prover {
+        Prover {
+            terms: Terms::default(),
+            steps: vec![Step::root()],
+            joins: Vec::new(),
+            is_recorded: FixedBitSet::new(),
+            relations: FxHashMap::default(),
+            search_fuel: 24,
+            takes_whole_path: false,
+            infinity: None,
+            budget,
+            solver: Solver::new(budget.resources),
+            answers: FxHashMap::default(),
+        }
+    }
+
+    pub fn has_solver(&self) -> bool {
+        self.budget.resources > 0
+    }
+
+    pub fn queries_left(&self) -> u32 {
+        self.budget.queries
+    }
+
+    pub fn prove(&mut self, path: Path, fact: Term) -> Proof {
+        if self.shows(path, fact) {
+            return Proof::Proved;
+        }
+        let open: Vec<Term> = self.terms.conjuncts(fact).into_iter().filter(|&part| !self.shows(path, part)).collect();
+        let open = self.terms.all(open);
+        match self.refute(path, open, &[]) {
+            (Answer::Unsat, _) => Proof::Proved,
+            (Answer::Sat(_), true) => Proof::Unproved,
+            _ if !self.has_solver() => Proof::Unproved,
+            _ => Proof::OverBudget,
+        }
+    }
+
+    pub fn proves(&mut self, path: Path, fact: Term) -> bool {
+        self.prove(path, fact) == Proof::Proved
+    }
+
+    /// Asks the solver for values of `wanted` with which the fact fails. The flag tells whether the
+    /// query had all that bears on it.
+    pub fn refute(&mut self, path: Path, fact: Term, wanted: &[Term]) -> (Answer, bool) {
+        let sliced = (self.budget.queries > 0).then(|| self.slice(path, fact, self.budget.limits)).flatten();
+        let Some((known, is_whole)) = sliced else { return (Answer::Unknown, false) };
+        let denied = self.terms.not(fact);
+        let mut query = self.terms.and(known, denied);
+        if let Some(infinity) = self.infinity {
+            query = infinity::eliminate(&mut self.terms, query, infinity);
+        }
+        if let Some(known) = self.answers.get(&query).filter(|known| wanted.is_empty() || !matches!(known, Answer::Sat(_))) {
+            return (known.clone(), is_whole);
+        }
+        let answer = match query {
+            Term::FALSE => Answer::Unsat,
+            _ => {
+                let (is_recorded, facts) = (&self.is_recorded, &self.steps[path.0 as usize].facts);
+                let hint = |term: Term| facts.get(&term).copied().filter(|_| is_recorded.contains(term.0 as usize));
+                self.solver.check(&self.terms, query, &hint, wanted)
+            }
+        };
+        // A query that uses up its resources costs as much as many ordinary ones.
+        self.budget.queries = self.budget.queries.saturating_sub(if answer == Answer::Unknown { 8 } else { 1 });
+        self.answers.insert(query, answer.clone());
+        (answer, is_whole)
+    }
+}

@@ -1,0 +1,101 @@
+//! Uses lemmas in both directions, and proves them by induction on their first instance.
+
+use super::entailment::Failure;
+use super::matching::{Match, Trail, Wanted};
+use crate::core::{Atom, Definition, Disjunct, Lemma, Sym};
+use crate::logic::term::Term;
+use crate::verify::engine::Engine;
+use crate::verify::specs::Env;
+use crate::verify::state::{Chunk, State};
+
+fn first_instance(disjunct: &Disjunct) -> Option<(usize, Sym)> {
+    disjunct.heap.iter().enumerate().find_map(|(index, (atom, _))| if let Atom::Instance(sym, _) = atom { Some((index, *sym)) } else { None })
+}
+
+impl<'p> Engine<'p> {
+    /// The usable lemmas with one disjunct on the left, each with whether it is the induction hypothesis.
+    fn lemmas(&self) -> Vec<(&'p Lemma, &'p Disjunct, bool)> {
+        let symbols = self.knowledge.laws.lemmas.iter().chain(&self.hypothesis);
+        let usable = symbols.filter_map(|sym| match &self.program.definitions.get(sym)?.0 {
+            Definition::Lemma(lemma) if lemma.from.0.len() == 1 => Some((lemma, &lemma.from.0[0], Some(*sym) == self.hypothesis)),
+            _ => None,
+        });
+        usable.filter(|(_, from, is_hypothesis)| !is_hypothesis || first_instance(from).is_some()).collect()
+    }
+
+    /// Wants a lemma's left side. Its first instance must be there as it is, or lemmas would feed one another.
+    fn want_premise(&mut self, attempt: &mut Match, from: &'p Disjunct, env: &mut Env<'p>, within: Option<&Wanted>, is_hypothesis: bool) {
+        let first = attempt.wanted.len();
+        self.want(attempt, from, env, within);
+        if let Some((index, _)) = first_instance(from) {
+            let wanted = &mut attempt.wanted[first + index];
+            wanted.as_is = true;
+            if let Chunk::Instance { smaller, .. } = &mut wanted.chunk {
+                *smaller = is_hypothesis;
+            }
+        }
+        attempt.lemma_uses += 1;
+    }
+
+    /// The ways to get a wanted instance from a lemma whose right side is just such an instance.
+    pub(super) fn by_lemmas(&mut self, attempt: &Match, wanted: &Wanted, sym: Sym, args: &[Term]) -> Vec<Match> {
+        let mut ways = Vec::new();
+        for (lemma, from, is_hypothesis) in self.lemmas() {
+            let [to] = lemma.to.0.as_slice() else { continue };
+            let [(Atom::Instance(given, arguments), _)] = to.heap.as_slice() else { continue };
+            if *given != sym {
+                continue;
+            }
+            let (mut next, mut env) = (attempt.clone(), Env::over(&lemma.logicals, &[]));
+            self.want_premise(&mut next, from, &mut env, Some(wanted), is_hypothesis);
+            // A variable of the right side alone is existential there. Only an equation can give its value.
+            self.bind_by_equations(&mut env, to);
+            for (argument, &value) in arguments.iter().zip(args) {
+                let given = self.spec(&mut env, argument);
+                next.obligations.push((self.prover.terms.eq(given, value), wanted.text.clone()));
+            }
+            ways.push(next);
+        }
+        ways
+    }
+
+    /// For each lemma whose left side starts with this instance, the states that applying it gives.
+    pub(super) fn rewrite_by_lemmas(&mut self, state: &State, index: usize) -> Vec<Vec<State>> {
+        let Chunk::Instance { sym, args, .. } = &state.chunks[index] else { return Vec::new() };
+        let mut ways = Vec::new();
+        for (lemma, from, is_hypothesis) in self.lemmas() {
+            // One that gives a single instance is used backward, when that instance is wanted.
+            let is_backward = matches!(lemma.to.0.as_slice(), [to] if matches!(to.heap.as_slice(), [(Atom::Instance(..), _)]));
+            let Some((first, _)) = first_instance(from).filter(|(_, own)| own == sym && !is_backward) else { continue };
+            let (mut start, mut env) = (Match { chunks: state.chunks.clone(), ..Match::default() }, Env::over(&lemma.logicals, &[]));
+            self.want_premise(&mut start, from, &mut env, None, is_hypothesis);
+            start.obligations.push((self.prover.terms.eq(start.wanted[first].chunk.root(), args[0]), "".into()));
+            start.logicals = env.logicals.clone();
+            self.search(state, start, &mut Trail::default(), &mut |this, whole| {
+                let facts = this.prover.terms.all(whole.obligations.iter().map(|(fact, _)| *fact).collect());
+                let applies = this.prover.proves(state.path, facts);
+                if applies {
+                    let (rest, env) = (State { chunks: whole.chunks, ..state.clone() }, Env { logicals: whole.logicals, ..env.clone() });
+                    ways.push(this.produce(rest, &lemma.to, env).into_iter().map(|(state, _)| state).collect());
+                }
+                applies
+            });
+        }
+        ways
+    }
+
+    pub fn verify_lemma(&mut self, sym: Sym, lemma: &'p Lemma) -> Result<(), Failure> {
+        (self.owning, self.is_specified, self.prover.takes_whole_path, self.hypothesis) = (true, true, true, Some(sym));
+        let start = self.empty_state(false);
+        for from in &lemma.from.0 {
+            let Some((state, env)) = self.produce_disjunct(start.clone(), from, Env::over(&lemma.logicals, &[])) else { continue };
+            let unfolded = first_instance(from).and_then(|(index, _)| self.unfold(&state, index, true));
+            for case in unfolded.unwrap_or(vec![state]) {
+                if let Some(failure) = self.entail(&case, &[&lemma.to], &env, true).failure {
+                    return Err(failure);
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,143 @@
+//! Adds a formula to a state, and unfolds predicates.
+
+use crate::core::*;
+use crate::logic::term::Term;
+use crate::verify::engine::Engine;
+use crate::verify::specs::Env;
+use crate::verify::state::{Chunk, State};
+
+impl<'p> Engine<'p> {
+    pub fn produce(&mut self, state: State, formula: &'p Formula, env: Env<'p>) -> Vec<(State, Env<'p>)> {
+        formula.0.iter().filter_map(|disjunct| self.produce_disjunct(state.clone(), disjunct, env.clone())).collect()
+    }
+
+    pub fn produce_disjunct(&mut self, mut state: State, disjunct: &'p Disjunct, mut env: Env<'p>) -> Option<(State, Env<'p>)> {
+        env.proving = Some(false);
+        let mut facts = Vec::new();
+        env = env.at(&state);
+        self.bind_by_equations(&mut env, disjunct);
+        for (atom, _) in &disjunct.heap {
+            let chunk = self.chunk(&mut env, atom, &mut facts);
+            facts.push(self.chunk_facts(&state, &chunk, true));
+            state.chunks.push(chunk);
+        }
+        if !disjunct.heap.is_empty() {
+            env = env.at(&state);
+        }
+        for (spec, _) in &disjunct.pure {
+            facts.push(self.learn_extents(&mut env, &mut state, spec));
+            facts.push(self.spec(&mut env, spec));
+        }
+        facts.append(&mut env.side_facts);
+        let fact = self.prover.terms.all(facts);
+        state.path = self.prover.assume_by_cases(state.path, fact)?;
+        Some((state, env))
+    }
+
+    /// Gives `v` the value of `e` in `v = e`, so that pointers that are equal are also the same term.
+    pub(super) fn bind_by_equations(&mut self, env: &mut Env<'p>, disjunct: &Disjunct) {
+        for (spec, _) in &disjunct.pure {
+            let Spec::Compare(Comparison::Eq, a, b) = spec else { continue };
+            for (var, value) in [(a, b), (b, a)] {
+                let is_unbound = |spec: &Spec| matches!(spec, Spec::Logical(index) if env.logicals[*index as usize].is_none());
+                if let Spec::Logical(index) = **var
+                    && is_unbound(var)
+                    && !value.any(|part| is_unbound(part) || matches!(part, Spec::Load(..)) && !disjunct.heap.is_empty())
+                {
+                    env.logicals[index as usize] = Some(self.spec(env, value));
+                }
+            }
+        }
+    }
+
+    /// `facts` gets the ranges that the types of cells imply.
+    pub(super) fn chunk(&mut self, env: &mut Env<'p>, atom: &Atom, facts: &mut Vec<Term>) -> Chunk {
+        let mut at = |this: &mut Self, root: &Spec, offset: u64| {
+            let root = this.spec(env, root);
+            this.prover.terms.offset(root, offset.into())
+        };
+        match atom {
+            Atom::Cell { root, offset, access, value } => {
+                let addr = at(self, root, *offset);
+                let sort = if access.ty == Scalar::Pointer { Sort::Pointer } else { Sort::Int };
+                let any = |this: &mut Self| this.prover.terms.var_of(sort, this.range_of(access.ty));
+                let value = match value {
+                    None => any(self),
+                    Some(Spec::Logical(index)) if env.logicals[*index as usize].is_none() => *env.logicals[*index as usize].insert(any(self)),
+                    Some(value) => self.spec(env, value),
+                };
+                facts.extend(access.ty.int().map(|ty| self.prover.terms.fits(value, ty)));
+                Chunk::Cell { addr, access: *access, value }
+            }
+            Atom::Bytes { root, offset, bytes } => Chunk::Bytes { addr: at(self, root, *offset), size: self.prover.terms.int((*bytes).into()) },
+            Atom::Instance(sym, arguments) => {
+                Chunk::Instance { sym: *sym, args: arguments.iter().map(|argument| self.spec(env, argument)).collect(), smaller: false }
+            }
+        }
+    }
+
+    /// What owning a chunk beside those of the state implies. With `look_inside`, an instance also tells
+    /// that one of its cases holds, apart from the heap.
+    pub(super) fn chunk_facts(&mut self, state: &State, chunk: &Chunk, look_inside: bool) -> Term {
+        let mut facts = Vec::new();
+        match chunk {
+            Chunk::Cell { addr, .. } | Chunk::Bytes { addr, .. } => {
+                let terms = &mut self.prover.terms;
+                let base = terms.base(*addr).filter(|base| terms.distance(*addr, *base).is_some());
+                // A field of a null pointer is a small number.
+                facts.push(base.map_or(Term::truth(terms.constant(*addr).is_none()), |base| terms.is_nonzero(base)));
+                for other in &state.chunks {
+                    if let (Chunk::Cell { addr: there, access: theirs, .. }, Chunk::Cell { access, .. }) = (other, chunk)
+                        && access.shift == theirs.shift
+                        && access.may_alias(*theirs)
+                    {
+                        facts.push(terms.compare(Comparison::Ne, *addr, *there));
+                    }
+                }
+            }
+            Chunk::Instance { sym, args, .. } => {
+                let Some(predicate) = self.program.predicate(*sym) else { return Term::TRUE };
+                let env = Env { proving: Some(false), ..Env::over(&predicate.logicals, args) };
+                let invariant = predicate.invariant.as_ref().filter(|_| self.knowledge.laws.invariants.contains(sym));
+                facts.extend(invariant.map(|invariant| self.spec(&mut env.clone(), invariant)));
+                if let Some(body) = predicate.body.as_ref().filter(|_| look_inside) {
+                    let cases = body.0.iter().map(|case| self.case_facts(state, case, env.clone())).collect();
+                    facts.push(self.prover.terms.any(cases));
+                }
+            }
+        }
+        self.prover.terms.all(facts)
+    }
+
+    fn case_facts(&mut self, state: &State, case: &'p Disjunct, mut env: Env<'p>) -> Term {
+        let mut facts = Vec::new();
+        for (atom, _) in &case.heap {
+            let chunk = self.chunk(&mut env, atom, &mut facts);
+            facts.push(self.chunk_facts(state, &chunk, false));
+        }
+        // Collections and quantifiers would slow every later query, and unfolding still finds them.
+        let is_light = |spec: &&Spec| !spec.any(|part| matches!(part, Spec::Forall(..)) || matches!(part, Spec::Set(SetOp::Union, ..)));
+        facts.extend(case.pure.iter().map(|(spec, _)| spec).filter(is_light).map(|spec| self.spec(&mut env, spec)).collect::<Vec<_>>());
+        self.prover.terms.all(facts)
+    }
+
+    /// Replaces an instance by each of its cases that is possible. An abstract predicate has none to give.
+    pub(super) fn unfold(&mut self, state: &State, index: usize, marks_smaller: bool) -> Option<Vec<State>> {
+        let mut rest = state.clone();
+        let Chunk::Instance { sym, args, smaller } = rest.chunks.remove(index) else { return None };
+        let (predicate, kept) = (self.program.predicate(sym)?, rest.chunks.len());
+        let mut cases = Vec::new();
+        for (mut case, _) in self.produce(rest, predicate.body.as_ref()?, Env::over(&predicate.logicals, &args)) {
+            for chunk in &mut case.chunks[kept..] {
+                if let Chunk::Instance { smaller: inner, .. } = chunk {
+                    *inner = smaller || marks_smaller;
+                }
+            }
+            cases.push(case);
+        }
+        if cases.len() > 1 {
+            cases.retain(|case| !self.prover.proves(case.path, Term::FALSE));
+        }
+        Some(cases)
+    }
+}

@@ -1,0 +1,279 @@
+//! Calls to functions without a body. Their contracts are run: equations give values, and what is left
+//! open is an input, or unknown where the contract is loose.
+
+use super::inputs::Key;
+use super::memory::{Background, Kind};
+use super::specs::{Scope, digits_bounds, identity};
+use super::{Data, Halt, Machine, Step, Value};
+use crate::core::*;
+use crate::link::formats::{self, Scanned};
+
+/// Larger allocations fail, as they would on most machines.
+const LARGEST_ALLOCATION: i128 = 1 << 32;
+
+/// What the `ensures` of one call have told so far.
+struct Promises<'a> {
+    result: Option<Value>,
+    bounds: (i128, i128),
+    is_nonzero: bool,
+    may_be_null: bool,
+    /// The bytes that an allocation has, and whether it may fail.
+    allocation: Option<(&'a Spec, bool)>,
+    /// `\copied` and `\filled`.
+    contents: Vec<&'a Spec>,
+    rest: Vec<&'a Spec>,
+}
+
+fn mentions_result(spec: &Spec) -> bool {
+    spec.any(|part| *part == Spec::Result)
+}
+
+impl<'a> Machine<'a> {
+    /// A function without a contract. The program's own may return anything; the library's does
+    /// something definite that is not known.
+    pub(super) fn call_unknown(&mut self, call: &Call, target: Option<Sym>, arguments: &[Value]) -> Step<Value> {
+        let (key, ty) = (self.next_key(call.site), call.result.map(|var| self.body().type_of(var)));
+        let declaration = target.and_then(|sym| self.program.declarations.get(&sym));
+        let is_written = |index: usize| declaration.is_none_or(|it| !it.pure && !it.read_only.get(index).is_some_and(|read_only| *read_only));
+        if declaration.is_some_and(|it| it.in_library) {
+            if arguments.iter().any(|argument| matches!(argument.data, Data::Pointer(id, _) if matches!(self.memory.object(id).kind, Kind::Function(_)))) {
+                return Err(Halt::Ended);
+            }
+            arguments.iter().enumerate().filter(|(index, _)| is_written(*index)).try_for_each(|(_, argument)| self.forget_object(*argument))?;
+            return Ok(Value::UNKNOWN);
+        }
+        // A function without effects gives the same result for the same arguments, which inputs would not.
+        if declaration.is_some_and(|it| it.pure) && matches!(key, Key::Result(_, _, 1..)) {
+            return Ok(Value::UNKNOWN);
+        }
+        let result = ty.map_or(Value::UNKNOWN, |ty| self.input(key, ty, false));
+        self.record_call(target, call, result);
+        for (index, argument) in arguments.iter().enumerate().filter(|(index, _)| is_written(*index) && declaration.is_some()) {
+            if let Data::Pointer(id, 0) = argument.data
+                && self.frames.iter().rev().take(2).any(|frame| frame.locals.contains(&Some(id)))
+                && let Some(bytes) = self.memory.object(id).size.and_then(Value::number)
+            {
+                self.fill_with_input(key, index, *argument, bytes, false, arguments)?;
+            }
+        }
+        Ok(result)
+    }
+
+    fn fill_with_input(&mut self, call: Key, index: usize, to: Value, bytes: i128, outside: bool, arguments: &[Value]) -> Step<()> {
+        let call = self.input_id(call, Scalar::Pointer);
+        let input = self.input_id(Key::Written(call, index as u32), Scalar::Pointer);
+        let source = self.memory.new_source(input, outside);
+        self.record_write(source, to, arguments);
+        self.fill(to, bytes, Background::Input(source, 0))
+    }
+
+    pub(super) fn call_bodiless(&mut self, call: &Call, sym: Sym, contract: &'a Contract, case: &'a Case, mut scope: Scope, given: &[Value]) -> Step<Value> {
+        let (traits, key) = (&contract.traits, self.next_key(call.site));
+        if traits.calls_back || case.ensures.iter().any(|clause| clause.formula.has_heap()) {
+            return Err(Halt::Ended);
+        }
+        let mut promises = Promises { result: None, bounds: (i128::MIN, i128::MAX), is_nonzero: false, may_be_null: false, allocation: None, contents: Vec::new(), rest: Vec::new() };
+        let writes = contract.assigns.as_ref().map_or(&[][..], |assigns| &assigns.regions);
+        for clause in &case.ensures {
+            let [only] = clause.formula.0.as_slice() else { return Err(Halt::Ended) };
+            only.pure.iter().try_for_each(|(spec, _)| self.gather(&mut scope, spec, contract, &mut promises))?;
+        }
+        // Everything is read from the state before the call, and then written.
+        let areas = writes.iter().map(|region| self.area(&mut scope, region)).collect::<Step<Vec<_>>>()?;
+        // What the library really does keeps its contract, so only results that are chosen need testing.
+        promises.rest.retain(|spec| !contract.library || promises.result.is_none() && mentions_result(spec) && !traits.loose);
+        if promises.rest.iter().any(|spec| spec.any(|part| matches!(part, Spec::At(..)))) && !writes.is_empty() {
+            scope.labels.push((Label::Pre, super::specs::Moment { memory: Some(self.memory.snapshot()), ..scope.here.clone() }));
+        }
+        let scanned = traits.scans.map(|(format, text)| self.scan_targets(call, format, text.map(|text| given[text as usize])));
+        let is_free = !traits.loose && !matches!(scanned, Some(None));
+        let most = scanned.as_ref().and_then(Option::as_ref).map(|all| all.iter().filter(|item| !matches!(item, Scanned::Count(_))).count() as i128);
+        promises.bounds.1 = promises.bounds.1.min(most.unwrap_or(i128::MAX));
+        let is_chosen = (promises.result.is_none() || promises.may_be_null) && is_free;
+        scope.result = match (promises.result, promises.allocation, contract.result) {
+            (Some(result), ..) if promises.may_be_null => {
+                let succeeds = self.input_preferring(key, Scalar::Int(IntType::BOOL), (0, 1), false, Some(matches!(key, Key::Result(_, _, ..8)).into()));
+                let holds = self.truth(succeeds)?;
+                self.note(succeeds, holds, Some(super::Choice::Condition(identity(call), holds)));
+                promises.rest.retain(|_| holds);
+                if holds { result } else { Value::int(0) }
+            }
+            (Some(result), ..) => result,
+            (_, Some((bytes, may_fail)), _) if !traits.loose => self.allocate(&mut scope, key, bytes, may_fail)?,
+            (_, _, Some(ty)) if is_free => {
+                let bounds = if promises.is_nonzero && promises.bounds.1 > 0 { (promises.bounds.0.max(1), promises.bounds.1) } else { promises.bounds };
+                let success = most.or((ty == Scalar::Pointer || !writes.is_empty() && bounds.1 < i128::from(i32::MAX)).then_some(bounds.1.min(1 << 16).max(1)));
+                self.input_preferring(key, ty, if ty == Scalar::Pointer { (bounds.0.max(0), 1) } else { bounds }, traits.input, success)
+            }
+            _ => Value::UNKNOWN,
+        };
+        if is_chosen && promises.allocation.is_none() || promises.allocation.is_some() && scope.result.data == Data::Int(0) || traits.input {
+            self.record_call(Some(sym), call, scope.result);
+        } else {
+            self.record_real_call(sym);
+        }
+        let mut contents = Vec::new();
+        let has_failed = scope.result.data == Data::Int(0) && promises.allocation.is_some();
+        for spec in promises.contents.iter().filter(|_| !has_failed) {
+            let (Spec::Copied(to, source, bytes) | Spec::Filled(to, source, bytes)) = spec else { continue };
+            let (to, source, bytes) = (self.spec(&mut scope, to)?, self.spec(&mut scope, source)?, self.spec(&mut scope, bytes)?.number().ok_or(Halt::Ended)?);
+            let taken = if matches!(spec, Spec::Copied(..)) { Some(self.take_bytes(source, bytes)?) } else { None };
+            contents.push((to, bytes, taken, source.number().map_or(Background::Unknown, |byte| Background::Byte(byte as u8))));
+        }
+        for (index, area) in areas.into_iter().enumerate() {
+            let (start, bytes) = area.ok_or(Halt::Ended)?;
+            match start.data {
+                Data::Int(0) => {}
+                _ if bytes >= i128::from(Region::OPEN_END) => self.forget_object(start)?,
+                _ if is_free && (traits.input || !contract.library) => self.fill_with_input(key, index, start, bytes, traits.input, given)?,
+                _ => self.fill(start, bytes, Background::Unknown)?,
+            }
+        }
+        for (to, bytes, taken, filler) in contents {
+            match taken {
+                Some(taken) => self.put_bytes(to, bytes, taken)?,
+                None => self.fill(to, bytes, filler)?,
+            }
+        }
+        self.write_by_format(call, contract, key, given, scanned.flatten(), scope.result)?;
+        self.release(contract, call, &mut scope, promises.allocation.is_some())?;
+        for spec in promises.rest {
+            let holds = self.spec(&mut scope, spec)?;
+            if holds.number().is_some() || !contract.library {
+                self.assume(holds, identity(spec))?;
+            }
+        }
+        Ok(scope.result)
+    }
+
+    fn gather(&mut self, scope: &mut Scope, spec: &'a Spec, contract: &Contract, promises: &mut Promises<'a>) -> Step<()> {
+        let reads_new_state = |spec: &Spec| contract.assigns.is_some() && spec.any(|part| matches!(part, Spec::Load(..)));
+        let is_known = |spec: &Spec| !mentions_result(spec) && !reads_new_state(spec);
+        match spec {
+            Spec::And(all) => return all.iter().try_for_each(|part| self.gather(scope, part, contract, promises)),
+            Spec::Fresh(pointer, bytes) if **pointer == Spec::Result => promises.allocation = Some((bytes, promises.allocation.is_some_and(|known| known.1))),
+            Spec::Copied(..) | Spec::Filled(..) => promises.contents.push(spec),
+            Spec::Or(all) if all.len() == 2 && all[1].any(|part| matches!(part, Spec::Fresh(..))) && mentions_result(&all[0]) => {
+                promises.allocation = Some((&all[0], true));
+                return self.gather(scope, &all[1], contract, promises);
+            }
+            Spec::Or(all) if all.len() == 2 && is_known(&all[0]) => {
+                self.prepare_decimal(scope, &all[0], contract)?;
+                return match self.decide(scope, &all[0])? {
+                    Some(true) => Ok(()),
+                    Some(false) => self.gather(scope, &all[1], contract, promises),
+                    // A result that depends on something unknown is unknown too.
+                    None => Ok(promises.result = Some(Value::UNKNOWN)),
+                };
+            }
+            Spec::Or(all) if contract.result == Some(Scalar::Pointer) && all.len() == 2 && all[0] == Spec::compare(Comparison::Eq, Spec::Result, Spec::int(0)) && !contract.traits.loose && promises.result.is_none() => {
+                // `res == null or res == s`, as for `fgets`.
+                promises.may_be_null = true;
+                return self.gather(scope, &all[1], contract, promises);
+            }
+            Spec::Compare(op, a, b) if **a == Spec::Result && is_known(b) || **b == Spec::Result && is_known(a) => {
+                let (is_left, value) = (**a == Spec::Result, self.spec(scope, if **a == Spec::Result { b } else { a })?);
+                let (bounds, gap) = (&mut promises.bounds, i128::from(matches!(op, Comparison::Lt | Comparison::Gt)));
+                match (op, value.number()) {
+                    (Comparison::Eq, _) => {
+                        promises.result.get_or_insert(value);
+                    }
+                    (Comparison::Ne, number) => promises.is_nonzero |= number == Some(0),
+                    (_, Some(number)) if matches!(op, Comparison::Le | Comparison::Lt) == is_left => bounds.1 = bounds.1.min(number - gap),
+                    (_, Some(number)) => bounds.0 = bounds.0.max(number + gap),
+                    (_, None) => promises.result = Some(Value::UNKNOWN),
+                }
+                promises.rest.push(spec);
+            }
+            _ => promises.rest.push(spec),
+        }
+        Ok(())
+    }
+
+    /// Spells input text as a number of the result's type before a condition reads it.
+    fn prepare_decimal(&mut self, scope: &mut Scope, spec: &Spec, contract: &Contract) -> Step<()> {
+        let mut text = None;
+        spec.walk(&mut |part| text = text.take().or(if let Spec::Decimal(text) = part { Some((**text).clone()) } else { None }));
+        if let Some((text, ty)) = text.zip(contract.result.and_then(Scalar::int)) {
+            let text = self.spec(scope, &text)?;
+            self.decimal(text, ty)?;
+        }
+        Ok(())
+    }
+
+    fn allocate(&mut self, scope: &mut Scope, key: Key, bytes: &Spec, may_fail: bool) -> Step<Value> {
+        let size = self.spec(scope, bytes)?;
+        let is_small = self.compare(Comparison::Le, size, Value::int(LARGEST_ALLOCATION))?;
+        let fits = self.truth(is_small)? && size.number().is_some_and(|size| size >= 0);
+        self.note(is_small, fits, Some(super::Choice::Condition(identity(bytes), fits)));
+        let id = self.input_id(key, Scalar::Pointer);
+        if !fits || self.choose(id, ((!may_fail).into(), 1), Some(1)) == 0 {
+            return if may_fail { Ok(Value { shadow: Some(self.inputs.get(id).term).filter(|_| fits && self.shadowing), ..Value::int(0) }) } else { Err(Halt::Ended) };
+        }
+        let Key::Result(function, site, _) = key else { return Err(Halt::Ended) };
+        let background = self.uninitialised(Key::Uninitialised(function, u32::MAX - site, true));
+        let object = self.memory.create(Some(size), background);
+        (self.memory.object_mut(object).kind, self.memory.object_mut(object).origin) = (Kind::Allocated, may_fail.then_some(id));
+        Ok(Value::of(Data::Pointer(object, 0)))
+    }
+
+    /// `free`, and `realloc`, which moves what fits to its new allocation.
+    fn release(&mut self, contract: &Contract, call: &Call, scope: &mut Scope, moves: bool) -> Step<()> {
+        let Some(pointer) = &contract.traits.frees else { return Ok(()) };
+        let pointer = self.spec(scope, pointer)?;
+        if pointer.data == Data::Int(0) || moves && scope.result.data == Data::Int(0) {
+            return Ok(());
+        }
+        self.observe_ownership(call.ownership, pointer)?;
+        let Data::Pointer(id, 0) = pointer.data else { return Err(Halt::Ended) };
+        let (kind, is_given, size) = (self.memory.object(id).kind, self.memory.object(id).is_given, self.memory.object(id).size.and_then(Value::number));
+        if kind != Kind::Allocated && !(is_given && kind == Kind::Data) {
+            return Err(Halt::Ended);
+        }
+        if let (Data::Pointer(new, _), true) = (scope.result.data, moves) {
+            let room = self.memory.object(new).size.and_then(Value::number).unwrap_or(0);
+            self.copy(scope.result, pointer, size.unwrap_or(room).min(room))?;
+        }
+        self.recording.iter_mut().for_each(|recording| recording.freed.push(id));
+        self.memory.kill(id);
+        Ok(())
+    }
+
+    /// What a `scanf` stores, if its format is understood and its text, if any, is still an input.
+    fn scan_targets(&mut self, call: &Call, format: u32, text: Option<Value>) -> Option<Vec<Scanned>> {
+        let mut items = formats::scanned(formats::literal(self.program, &call.args.get(format as usize)?.0)?, self.program.target)?;
+        if let Some(text) = text {
+            let (id, offset) = self.reach(text, 1).ok()?;
+            let room = (2..=32).rev().find(|bytes| self.reach(Value::of(text.data), (*bytes).into()).is_ok() && self.unread_input(id, offset, *bytes).is_some())?;
+            let share = ((room - 1) as usize / items.len().max(1)) as u32;
+            for item in &mut items {
+                let Scanned::Number(_, width) = item else { return None };
+                *width = Some(width.unwrap_or(share).min(share));
+            }
+        }
+        items.iter().all(|item| !matches!(item, Scanned::Number(_, Some(0)))).then_some(items)
+    }
+
+    fn write_by_format(&mut self, call: &Call, contract: &Contract, key: Key, given: &[Value], scanned: Option<Vec<Scanned>>, result: Value) -> Step<()> {
+        let targets = self.program.format_targets(call, contract);
+        let Some((items, mut left)) = scanned.zip(result.number()) else { return given[targets].iter().try_for_each(|target| self.forget_object(*target)) };
+        let same = self.compare(Comparison::Ge, result, Value::int(left))?;
+        self.note(same, true, None);
+        for (index, item) in targets.zip(items) {
+            match item {
+                Scanned::Count(_) => self.forget_object(given[index])?,
+                _ if left <= 0 => break,
+                Scanned::Text(_) => self.forget_object(given[index])?,
+                Scanned::Number(ty, width) => {
+                    let bits = if let Scalar::Float(bits) = ty { bits } else { ty.int().map_or(0, |ty| ty.bits) };
+                    self.fill_with_input(key, index, given[index], (bits / 8).into(), true, given)?;
+                    let ((id, offset), parent) = (self.reach(given[index], 1)?, self.memory.sources[self.memory.sources.len() - 1].input);
+                    let value = self.input_within(Key::Inside(parent, 0), ty, width.map_or((i128::MIN, i128::MAX), digits_bounds), true);
+                    self.preset(id, offset, Access::plain(ty, bits, Alias::Plain), value);
+                }
+            }
+            left -= i128::from(!matches!(item, Scanned::Count(_)));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,170 @@
+//! What a confirming run was given: in words for a report, and as data for `replay`.
+
+use super::inputs::{InputId, Key};
+use super::memory::{Background, Content, ObjectId};
+use super::{CheckRef, Data, Machine, Value};
+use crate::core::*;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// Calls to one function beyond this many are not recorded. They repeat the last result.
+const CALLS_RECORDED: usize = 4096;
+
+pub struct Recording {
+    pub target: CheckRef,
+    pub arguments: Vec<Value>,
+    /// Each call's result, or `None` where the real function is to run, and what it writes.
+    calls: Vec<(String, Option<Value>, Vec<(u32, i64, usize)>)>,
+    /// The function that gave each result.
+    callees: BTreeMap<(Sym, u32), String>,
+    pub called: Vec<ObjectId>,
+    pub freed: Vec<ObjectId>,
+    /// How many loop iterations were passed in closed form.
+    pub skipped: u128,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum ReplayValue {
+    Int(i128),
+    Float(f64),
+    /// An index into `Replay::objects`, and an offset in bytes.
+    Pointer(u32, i64),
+    /// An argument of the call that gives this result.
+    Argument(u32),
+    Unknown,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ReplayObject {
+    /// The global that it is. Any other object has to be made.
+    pub global: Option<String>,
+    pub is_function: bool,
+    pub is_freed: bool,
+    /// First bit, width in bits, and value.
+    pub cells: Vec<(i64, u16, ReplayValue)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ReplayCall {
+    /// Empty for a call through a pointer that the entry was given.
+    pub function: String,
+    /// `None` where the real function is to run.
+    pub result: Option<ReplayValue>,
+    /// An argument, an offset from it, and the cells to write there.
+    pub writes: Vec<(u32, i64, Vec<(i64, u16, ReplayValue)>)>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Replay {
+    pub arguments: Vec<ReplayValue>,
+    pub objects: BTreeMap<u32, ReplayObject>,
+    pub calls: Vec<ReplayCall>,
+}
+
+impl Recording {
+    pub fn new(target: CheckRef) -> Recording {
+        let (arguments, calls, callees, called, freed, skipped) = Default::default();
+        Recording { target, arguments, calls, callees, called, freed, skipped }
+    }
+}
+
+impl Machine<'_> {
+    pub(super) fn record_call(&mut self, target: Option<Sym>, call: &Call, result: Value) {
+        let (caller, name) = (self.program.functions[self.frame().function].sym, target.map_or("", |sym| self.program.name(sym)));
+        if let Some(recording) = self.recording.as_mut().filter(|recording| recording.calls.len() < CALLS_RECORDED) {
+            recording.callees.insert((caller, call.site.0), if name.is_empty() { "(*callback)" } else { name }.to_owned());
+            recording.calls.push((name.to_owned(), Some(result), Vec::new()));
+        }
+    }
+
+    pub(super) fn record_real_call(&mut self, sym: Sym) {
+        let name = self.program.name(sym);
+        let calls = self.recording.iter_mut().map(|recording| &mut recording.calls).filter(|calls| calls.len() < CALLS_RECORDED);
+        calls.for_each(|calls| calls.push((name.to_owned(), None, Vec::new())));
+    }
+
+    pub(super) fn record_write(&mut self, source: usize, to: Value, arguments: &[Value]) {
+        let through = (0..).zip(arguments).find_map(|(index, argument)| match (argument.data, to.data) {
+            (Data::Pointer(a, from), Data::Pointer(b, at)) if a == b => Some((index, at - from, source)),
+            _ => None,
+        });
+        self.recording.iter_mut().filter(|recording| recording.calls.len() < CALLS_RECORDED).filter_map(|recording| recording.calls.last_mut()).for_each(|call| call.2.extend(through));
+    }
+
+    pub fn replay(&self) -> Replay {
+        let (Some(recording), mut pending) = (&self.recording, Vec::new()) else { return Replay::default() };
+        let convert = |value: Value, pending: &mut Vec<ObjectId>| match value.data {
+            Data::Int(number) => ReplayValue::Int(number),
+            Data::Float(number) => ReplayValue::Float(number),
+            Data::Pointer(id, offset) => {
+                pending.push(id);
+                ReplayValue::Pointer(id.0, offset)
+            }
+            _ => ReplayValue::Unknown,
+        };
+        let cells = |source: usize, pending: &mut Vec<ObjectId>| -> Vec<_> {
+            let scalars = self.memory.sources[source].cells.iter().filter_map(|(at, (width, content))| if let Content::Scalar(value) = content { Some((*at, *width as u16, *value)) } else { None });
+            scalars.map(|(at, width, value)| (at, width, convert(value, pending))).collect()
+        };
+        let mut replay = Replay { arguments: recording.arguments.iter().map(|argument| convert(*argument, &mut pending)).collect(), ..Replay::default() };
+        let is_chosen = |name: &String| recording.calls.iter().any(|(other, result, _)| other == name && result.is_some());
+        for (function, result, writes) in recording.calls.iter().filter(|call| call.1.is_some() || is_chosen(&call.0)) {
+            let result = result.map(|result| match result.data {
+                // `fgets` gives back its buffer.
+                Data::Pointer(id, _) if !self.memory.object(id).is_given => ReplayValue::Argument(writes.first().map_or(0, |write| write.0)),
+                _ => convert(result, &mut pending),
+            });
+            let writes = writes.iter().map(|&(argument, offset, source)| (argument, offset, cells(source, &mut pending))).collect();
+            replay.calls.push(ReplayCall { function: function.clone(), result, writes });
+        }
+        pending.extend(self.memory.named.values().filter(|id| matches!(self.memory.object(**id).background, Background::Input(..))));
+        while let Some(id) = pending.pop() {
+            if !replay.objects.contains_key(&id.0) {
+                let global = self.memory.named.iter().find(|(_, named)| **named == id).map(|(sym, _)| self.program.name(*sym).to_owned());
+                let cells = if let Background::Input(source, _) = self.memory.object(id).background { cells(source, &mut pending) } else { Vec::new() };
+                replay.objects.insert(id.0, ReplayObject { global, is_function: recording.called.contains(&id), is_freed: recording.freed.contains(&id), cells });
+            }
+        }
+        replay
+    }
+
+    pub fn is_uninitialised(&self, id: InputId) -> bool {
+        match self.inputs.get(id).key {
+            Key::Inside(parent, _) => self.is_uninitialised(parent),
+            key => matches!(key, Key::Uninitialised(..)),
+        }
+    }
+
+    /// How C would name an input of the entry `root`. A choice inside a contract has no name.
+    pub fn input_name(&self, root: usize, id: InputId) -> Option<String> {
+        let input = self.inputs.get(id);
+        Some(match input.key {
+            Key::Logical(_) | Key::Decimal(_, -1) => return None,
+            Key::Parameter(index) => self.program.functions[root].body.vars[index as usize].name.clone()?,
+            Key::Global(sym) => self.program.name(sym).to_owned(),
+            Key::Result(function, site, count) => {
+                let callee = self.recording.as_ref()?.callees.get(&(function, site))?;
+                if count == 0 { format!("{callee}()") } else { format!("{callee}() #{}", count + 1) }
+            }
+            Key::Written(call, _) => format!("what {} writes", self.input_name(root, call)?),
+            Key::Uninitialised(function, index, in_memory) => {
+                let body = &self.program.functions[self.program.index[&function]].body;
+                let name = if in_memory { body.locals.get(index as usize).map(|local| local.name.as_str()) } else { body.vars[index as usize].name.as_deref() };
+                format!("uninitialised {}", name.unwrap_or("memory"))
+            }
+            Key::Decimal(parent, _) => format!("the number in {}", self.input_name(root, parent)?),
+            Key::Inside(parent, at) => {
+                let (outer, is_pointer) = (self.input_name(root, parent)?, !matches!(self.inputs.get(parent).key, Key::Global(_) | Key::Uninitialised(..) | Key::Written(..)));
+                let sources = self.memory.sources.iter().filter(|source| source.input == parent);
+                let access = sources.flat_map(|source| &source.accesses).find(|(own, _)| *own == at).map(|(_, access)| *access)?;
+                let (field, index) = (self.program.field_names.get(&access.alias), at / i64::from(access.width.max(1)));
+                match (field, access.alias) {
+                    (Some(field), _) => format!("{outer}{}{field}", if is_pointer { "->" } else { "." }),
+                    (_, Alias::Field(..) | Alias::Union) => format!("{outer}{}(byte {})", if is_pointer { "->" } else { "." }, at / 8),
+                    _ if at == 0 && !is_pointer => outer,
+                    _ => format!("{outer}[{index}]"),
+                }
+            }
+        })
+    }
+}

@@ -1,0 +1,26 @@
+//! overproof proves that the integer arithmetic of a C program cannot overflow, or shows the input that
+//! makes it. The command line is the supported interface; `docs/architecture.md` maps the modules.
+
+#![deny(unsafe_code)]
+
+mod cache;
+mod cli;
+mod core;
+mod findings;
+mod frontend;
+mod guard;
+mod interp;
+mod link;
+mod logic;
+mod lower;
+mod report;
+mod rule;
+mod scan;
+mod solver;
+mod source;
+mod spec;
+mod timings;
+mod verify;
+mod witness;
+
+pub use cli::main;

@@ -1,0 +1,29 @@
+//! Searches for inputs with which an entry reaches a failure, and confirms them by a plain concrete run.
+
+mod flip;
+mod search;
+
+use crate::core::{CheckId, Site, Sym};
+use crate::interp::Replay;
+use serde::{Deserialize, Serialize};
+
+pub use search::{Effort, Found, Targets, search};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Witness {
+    pub check: (Sym, CheckId),
+    pub entry: Sym,
+    /// The calls that lead from the entry to the failure.
+    pub calls: Vec<(Sym, Site)>,
+    /// The failing operation's operands, or the call's arguments, where they are numbers.
+    pub operands: Vec<Option<i128>>,
+    /// Names and values, those that the failure depends on first.
+    pub inputs: Vec<(String, String)>,
+    /// Whether the failing value comes from outside the program.
+    pub from_outside: bool,
+    /// Whether the run reads a variable before it is set, which no compiled program can be made to repeat.
+    pub uninitialised: bool,
+    /// How many loop iterations the run passed in closed form.
+    pub skipped_iterations: u128,
+    pub replay: Replay,
+}

@@ -1,0 +1,271 @@
+//! The search from one entry: boundary values first, then runs that flip one condition of an earlier
+//! run, then random changes to the runs that found new code.
+
+use super::Witness;
+use super::flip::{Flipper, Trace};
+use crate::core::{BlockId, Expr, Instr, Scalar};
+use crate::interp::inputs::{Assignment, InputId, mix};
+use crate::interp::{CheckRef, Choice, Failure, Halt, Machine, Session};
+use crate::link::Program;
+use fixedbitset::FixedBitSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
+use std::cell::RefCell;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+const INPUTS_SHOWN: usize = 12;
+/// What starting a run costs, in steps.
+const RUN_COST: u64 = 60;
+
+/// All counts are of interpreter steps, so that the search is the same on every machine.
+#[derive(Clone, Copy, Debug, Hash)]
+pub struct Effort {
+    pub total: u64,
+    /// The search ends after this many steps that found nothing new.
+    pub patience: u64,
+    pub per_run: u64,
+    pub queries: u32,
+}
+
+/// What is known of every check.
+pub struct Targets {
+    /// The checks that the verifier has not proved.
+    pub may_fail: Vec<FixedBitSet>,
+    /// Those of them that need a witness.
+    pub wanted: Vec<FixedBitSet>,
+    /// Whether a wanted check is in each function or in one that it calls.
+    pub leads_to_wanted: Vec<bool>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Found {
+    pub witnesses: Vec<Witness>,
+    /// The functions that ran. The result depends on no others.
+    pub ran: Vec<crate::core::Sym>,
+}
+
+/// A condition of a run that is to be flipped.
+struct Candidate {
+    trace: Rc<Trace>,
+    event: usize,
+}
+
+struct Search<'a> {
+    program: &'a Program,
+    targets: &'a Targets,
+    root: usize,
+    effort: Effort,
+    session: Session,
+    flipper: Flipper,
+    /// By rank, lowest first.
+    queue: BinaryHeap<Reverse<(u32, usize)>>,
+    candidates: Vec<Option<Candidate>>,
+    /// How often each choice has been queued.
+    offers: FxHashMap<Choice, u32>,
+    /// The runs that reached new code.
+    corpus: Vec<Rc<Trace>>,
+    /// Runs to make next.
+    ready: Vec<Assignment>,
+    useful: FxHashMap<usize, FixedBitSet>,
+    /// The functions whose constants have been gathered.
+    read_functions: FxHashSet<usize>,
+    done: RefCell<FxHashSet<CheckRef>>,
+    witnesses: Vec<Witness>,
+    spent: u64,
+    last_progress: u64,
+}
+
+pub fn search(program: &Program, targets: &Targets, root: usize, effort: Effort) -> Found {
+    let (queue, candidates, offers, corpus, useful, read_functions, done, witnesses) = Default::default();
+    let (session, flipper, ready) = (Session::default(), Flipper::new(effort.queries), (0..4).rev().map(|seed| Assignment { seed, ..Assignment::default() }).collect());
+    let mut search = Search { program, targets, root, effort, session, flipper, queue, candidates, offers, corpus, ready, useful, read_functions, done, witnesses, spent: 0, last_progress: 0 };
+    for round in 0.. {
+        if search.spent >= effort.total || search.spent - search.last_progress >= effort.patience || search.is_finished() {
+            break;
+        }
+        // One run in four is a random one, so that flipping cannot starve it.
+        let next = search.ready.pop().or_else(|| (round % 4 != 0).then(|| search.flip_next()).flatten());
+        let next = next.unwrap_or_else(|| search.mutate(round));
+        search.run(next);
+    }
+    let mut ran: Vec<_> = search.session.covered.keys().map(|&function| program.functions[function].sym).chain([program.functions[root].sym]).collect();
+    ran.sort();
+    Found { witnesses: search.witnesses, ran }
+}
+
+impl Search<'_> {
+    fn is_wanted(&self, check: CheckRef) -> bool {
+        self.targets.wanted[check.0].contains(check.1.index()) && !self.done.borrow().contains(&check)
+    }
+
+    /// Whether every wanted check in reach has its witness, or the entry has no input to vary.
+    fn is_finished(&self) -> bool {
+        let is_open = |function: usize| {
+            self.targets.wanted[function].ones().any(|check| self.is_wanted((function, crate::core::CheckId(check as u32))))
+                || self.program.linkage[function].callees.iter().any(|callee| self.targets.leads_to_wanted[*callee] && !self.session.covered.contains_key(callee))
+        };
+        self.spent > 0 && (self.session.inputs.all.is_empty() || self.last_progress == self.spent && !is_open(self.root) && !self.session.covered.keys().any(|function| is_open(*function)))
+    }
+
+    fn run(&mut self, assignment: Assignment) {
+        let (targets, done) = (self.targets, &self.done);
+        let judge = |check: CheckRef| {
+            (targets.may_fail[check.0].contains(check.1.index()), targets.wanted[check.0].contains(check.1.index()) && !done.borrow().contains(&check))
+        };
+        // Most runs are short, so that a few endless ones do not use up everything.
+        let is_long = assignment.values.is_empty() && assignment.seed < 4 || mix(self.spent, 1) % 16 == 0;
+        let limit = if is_long { self.effort.per_run } else { (self.effort.per_run / 64).max(4000) };
+        let mut machine = Machine::new(self.program, &judge, &mut self.session, &assignment, limit);
+        let halt = machine.run(self.root);
+        let Machine { steps, used, events, failures, new_blocks, wanted_alias, .. } = machine;
+        self.spent += steps + RUN_COST + events.len() as u64 * 4;
+        let trace = Rc::new(Trace::new(Assignment { values: used.iter().copied().collect(), ..assignment }, used, events));
+        for failure in &failures {
+            if let Some(witness) = self.confirm(&trace, failure, steps) {
+                self.done.borrow_mut().insert(failure.check);
+                self.witnesses.push(witness);
+                self.last_progress = self.spent;
+            }
+        }
+        if let Some((pointer, other)) = wanted_alias.filter(|(pointer, _)| !trace.assignment.aliases.contains_key(pointer)) {
+            let mut repaired = trace.assignment.clone();
+            repaired.aliases.insert(pointer, other);
+            self.ready.push(repaired);
+        }
+        if new_blocks > 0 || self.corpus.is_empty() {
+            self.last_progress = self.spent;
+            self.learn_constants();
+            self.corpus.push(trace.clone());
+        }
+        self.offer(&trace, new_blocks > 0, halt == Err(Halt::Ended));
+    }
+
+    /// Queues the conditions of a run that are worth flipping.
+    fn offer(&mut self, trace: &Rc<Trace>, is_new: bool, was_cut: bool) {
+        let most = if self.effort.queries > 0 { 48 } else { 4 };
+        for (event, choice) in trace.events.iter().enumerate().filter_map(|(index, event)| Some((index, event.otherwise?))) {
+            let rank = match choice {
+                Choice::Check(check) if self.is_wanted(check) => 0,
+                Choice::Check(_) => continue,
+                Choice::Assumption(_) if was_cut && event + 1 == trace.events.len() => u32::from(!is_new) * 2,
+                Choice::Assumption(_) => continue,
+                Choice::Condition(..) => 4,
+                Choice::Edge(function, block) => match (self.session.covered.get(&function).and_then(|blocks| blocks.get(block.index())) == Some(&true), self.is_useful(function, block)) {
+                    (false, true) => 1,
+                    (false, false) => 4,
+                    (true, true) => 6,
+                    (true, false) => 9,
+                },
+            };
+            let offers = self.offers.entry(choice).or_default();
+            if *offers < if rank == 0 { most * 2 } else if matches!(choice, Choice::Assumption(_)) { most * 8 } else { most } {
+                self.queue.push(Reverse((rank + *offers * if rank == 0 { 1 } else { 2 } / if matches!(choice, Choice::Assumption(_)) { 8 } else { 1 }, self.candidates.len())));
+                self.candidates.push(Some(Candidate { trace: trace.clone(), event }));
+                *offers += 1;
+            }
+        }
+    }
+
+    /// Whether a wanted check, or a call toward one, can follow a block in its function.
+    fn is_useful(&mut self, function: usize, block: BlockId) -> bool {
+        let (program, targets) = (self.program, self.targets);
+        let blocks = self.useful.entry(function).or_insert_with(|| {
+            let (body, graph) = (&program.functions[function].body, &program.graphs[function]);
+            let leads = |instr: &Instr| match instr {
+                Instr::Call(call) if call.known_targets().into_iter().flatten().filter_map(|sym| program.index.get(sym)).any(|callee| targets.leads_to_wanted[*callee]) => true,
+                _ => instr.checks().any(|check| targets.wanted[function].contains(check.index())),
+            };
+            let mut before = vec![Vec::new(); body.blocks.len()];
+            graph.successors.iter().enumerate().for_each(|(from, all)| all.iter().for_each(|to| before[to.index()].push(from)));
+            let mut pending: Vec<usize> = (0..body.blocks.len()).filter(|&block| body.blocks[block].instrs.iter().any(leads)).collect();
+            let mut useful = FixedBitSet::with_capacity(body.blocks.len());
+            while let Some(block) = pending.pop() {
+                pending.extend(before[block].iter().filter(|_| !useful.contains(block)));
+                useful.insert(block);
+            }
+            useful
+        });
+        blocks.contains(block.index())
+    }
+
+    fn flip_next(&mut self) -> Option<Assignment> {
+        while let Some(Reverse((rank, index))) = self.queue.pop() {
+            let Candidate { trace, event } = self.candidates[index].take()?;
+            let is_stale = match trace.events[event].otherwise? {
+                Choice::Check(check) => !self.is_wanted(check),
+                Choice::Edge(function, block) if rank < 4 => self.session.covered.get(&function).and_then(|blocks| blocks.get(block.index())) == Some(&true),
+                _ => false,
+            };
+            if is_stale {
+                continue;
+            }
+            let flipped = self.flipper.flip(&mut self.session, &trace, event, &mut self.spent);
+            if flipped.is_some() || self.spent >= self.effort.total {
+                return flipped;
+            }
+        }
+        None
+    }
+
+    fn mutate(&mut self, round: u64) -> Assignment {
+        let random = |salt: u64| mix(round, salt);
+        // Later runs of the corpus have gone deeper.
+        let parent = self.corpus.get((random(1) as usize % self.corpus.len().max(1)).max(random(2) as usize % self.corpus.len().max(1)));
+        let Some(parent) = parent.filter(|parent| !parent.used.is_empty() && random(3) % 3 != 0) else { return Assignment { seed: round + 4, ..Assignment::default() } };
+        let mut assignment = Assignment { seed: if random(4) % 2 == 0 { round + 4 } else { parent.assignment.seed }, ..parent.assignment.clone() };
+        for change in 0..=random(5) % 3 {
+            let (id, old) = parent.used[random(10 + change) as usize % parent.used.len()];
+            let input = self.session.inputs.get(id);
+            assignment.values.insert(id, if input.ty == Scalar::Pointer { 1 - old } else { self.session.inputs.pick(input.range, random(20 + change)) });
+        }
+        assignment
+    }
+
+    fn learn_constants(&mut self) {
+        const MOST: usize = 256;
+        let mut functions: Vec<usize> = self.session.covered.keys().copied().filter(|function| self.read_functions.insert(*function)).collect();
+        functions.sort_unstable();
+        for function in functions {
+            self.program.functions[function].body.exprs(&mut |expr| match expr {
+                Expr::Compare(_, _, _, limit) if self.session.inputs.constants.len() < MOST => {
+                    self.session.inputs.constants.extend(if let Expr::Int(number @ (2..0x1_0000_0000_0000_0000 | -0x8000_0000_0000_0000..-1)) = **limit { Some(number) } else { None });
+                }
+                _ => {}
+            });
+        }
+    }
+
+    /// Runs again with no terms, up to the failure, and describes what that run was given.
+    fn confirm(&mut self, trace: &Trace, failure: &Failure, steps: u64) -> Option<Witness> {
+        let mut relevant: Vec<InputId> = Vec::new();
+        for term in failure.operands.iter().filter_map(|operand| operand.shadow) {
+            self.session.terms.visit(term, &mut |_, part| relevant.extend(self.session.inputs.by_term.get(&part)));
+        }
+        let judge = |check: CheckRef| (self.targets.may_fail[check.0].contains(check.1.index()), check == failure.check);
+        let mut machine = Machine::new(self.program, &judge, &mut self.session, &trace.assignment, steps * 2 + 1000).confirming(failure.check);
+        let _ = machine.run(self.root);
+        self.spent += machine.steps + RUN_COST;
+        let failure = machine.failures.first()?;
+        let mut used = machine.used.clone();
+        let is_parameter = |id: InputId| matches!(machine.inputs.get(id).key, crate::interp::inputs::Key::Parameter(_));
+        used.retain(|&(id, value)| machine.inputs.get(id).ty != Scalar::Pointer || value == 0);
+        used.sort_by_key(|(id, _)| (!is_parameter(*id), !relevant.contains(id)));
+        let describe = |&(id, value): &(InputId, i128)| {
+            Some((machine.input_name(self.root, id)?, if machine.inputs.get(id).ty == Scalar::Pointer { "NULL".to_owned() } else { value.to_string() }))
+        };
+        let sym = |function: usize| self.program.functions[function].sym;
+        Some(Witness {
+            check: (sym(failure.check.0), failure.check.1),
+            entry: sym(self.root),
+            calls: failure.calls.iter().map(|&(function, site)| (sym(function), site)).collect(),
+            operands: failure.operands[..failure.operands.len() - 1].iter().map(|operand| operand.number()).collect(),
+            inputs: used.iter().filter_map(describe).take(INPUTS_SHOWN).collect(),
+            from_outside: failure.operands.iter().any(|operand| operand.outside),
+            uninitialised: machine.used.iter().any(|(id, _)| machine.is_uninitialised(*id)),
+            skipped_iterations: machine.recording.as_ref().map_or(0, |recording| recording.skipped),
+            replay: machine.replay(),
+        })
+    }
+}

@@ -13,6 +13,7 @@ mod interp;
 mod link;
 mod logic;
 mod lower;
+mod project;
 mod report;
 mod rule;
 mod scan;

@@ -1,73 +1,135 @@
 //! The command line.
 
+mod check;
+mod explain;
+mod output;
+mod progress;
+mod selection;
+
+use crate::cache::Cache;
+use crate::guard::{self, Role};
+use crate::project::read_bytes;
 use crate::rule::Rule;
-use crate::scan::{STACK_BYTES, Scan, Source};
-use crate::source::{Severity, SourceFile};
-use clap::Parser;
+use crate::scan::STACK_BYTES;
+use crate::source::{Problem, Severity, SourceFile};
+use clap::{CommandFactory, Parser, Subcommand};
+use selection::Selection;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
+/// Proves that the integer arithmetic of a C program cannot overflow, or shows the input that makes it.
 #[derive(Parser)]
+#[command(name = "overproof", version, after_help = EXIT_CODES)]
 struct Arguments {
-    command: String,
-    paths: Vec<String>,
-    #[arg(long)]
-    format: Option<String>,
-    #[arg(long)]
-    entry: Vec<String>,
-    #[arg(long)]
-    target: Option<String>,
-    #[arg(long)]
-    enable: Vec<Rule>,
-    #[arg(long)]
-    disable: Vec<Rule>,
-    #[arg(long)]
-    specs: Vec<String>,
-    #[arg(long)]
-    timings: bool,
-    #[arg(long)]
-    no_cache: bool,
-    #[arg(short, default_value_t = 0)]
-    jobs: usize,
-    #[arg(last = true)]
-    clang: Vec<String>,
+    #[command(subcommand)]
+    command: Command,
 }
 
+const EXIT_CODES: &str = "Exit code: 0 if there is no finding at or above --fail-on, 1 if there is one, 2 if \
+                          something could not be read, parsed or analysed.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check C files, folders or a compile database
+    #[command(after_help = EXIT_CODES)]
+    Check(check::Check),
+    /// Print C files in the core language that the verifier sees
+    Core(Selection),
+    /// Answer the `checkentail` queries in a file
+    Entail {
+        file: String,
+        /// Print what is left of the heap after each valid entailment
+        #[arg(long)]
+        residue: bool,
+    },
+    /// Describe a rule, or list them all
+    Explain { rule: Option<Rule> },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Clone, Copy)]
+enum Exit {
+    Clean = 0,
+    Findings = 1,
+    Trouble = 2,
+}
+
+impl Exit {
+    fn after(problems: &[Problem]) -> Exit {
+        if problems.iter().any(|problem| problem.severity == Severity::Error) { Exit::Trouble } else { Exit::Clean }
+    }
+}
+
+/// A command's end. The error is a problem that left nothing to report.
+type Outcome = Result<Exit, Problem>;
+
+/// Runs the command line of this process. Call it before any thread is started.
 pub fn main() -> ExitCode {
     crate::frontend::prepare_environment();
-    let arguments = Arguments::parse();
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.jobs).stack_size(STACK_BYTES).build();
-    pool.map_or(ExitCode::from(2), |pool| pool.install(|| run(arguments)))
+    guard::quieten_panics();
+    let outcome = match Arguments::parse().command {
+        Command::Check(check) => return in_worker(check.selection.jobs, || check.run()),
+        Command::Core(selection) => return in_worker(selection.jobs, || core(&selection)),
+        Command::Entail { file, residue } => on_deep_stacks(1, || entail(&file, residue)),
+        Command::Explain { rule } => output::print(&rule.map_or_else(explain::list, explain::rule)),
+        Command::Completions { shell } => completions(shell),
+    };
+    finish(outcome)
 }
 
-fn run(mut arguments: Arguments) -> ExitCode {
-    arguments.clang.extend(arguments.target.map(|target| format!("--target={target}")));
-    let read = |path: &String| std::fs::read(path).unwrap_or_default();
-    let scan = Scan {
-        sources: arguments.paths.iter().map(|path| Source { path: path.clone(), arguments: arguments.clang.clone() }).collect(),
-        entries: arguments.entry,
-        rules: Rule::all().iter().copied().filter(|rule| (rule.is_default() || arguments.enable.contains(rule)) && !arguments.disable.contains(rule)).collect(),
-        side_files: arguments.specs.iter().map(|path| crate::spec::files::SpecFile::new(path, read(path))).collect(),
-        effort: 1,
-        cache_folder: None,
-    };
-    if arguments.command == "core" {
-        scan.lower_all(&Default::default()).iter().for_each(|unit| print!("{}", crate::core::print::unit(unit)));
-        return ExitCode::SUCCESS;
+fn finish(outcome: Outcome) -> ExitCode {
+    let exit = outcome.unwrap_or_else(|problem| {
+        output::print_problems(&[problem]);
+        Exit::Trouble
+    });
+    ExitCode::from(exit as u8)
+}
+
+/// Runs an analysis so that a crash or a hang costs one file or function.
+fn in_worker(jobs: usize, work: impl FnOnce() -> Outcome + Send) -> ExitCode {
+    match guard::supervise() {
+        Role::Work { one_thread } => finish(on_deep_stacks(if one_thread { 1 } else { jobs }, work)),
+        Role::Done(Ok(code)) => ExitCode::from(code),
+        Role::Done(Err(reason)) => finish(Err(Problem::error(None, reason))),
     }
-    if arguments.command == "entail" {
-        let (output, problems) = crate::verify::entail::answer(&SourceFile::new(&arguments.paths[0], read(&arguments.paths[0])), false);
-        println!("{output}{problems:?}");
-        return ExitCode::SUCCESS;
+}
+
+fn on_deep_stacks(threads: usize, work: impl FnOnce() -> Outcome + Send) -> Outcome {
+    let build = |bytes| rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(bytes).build();
+    // A limit on address space can refuse the full size.
+    let pool =
+        [4, 16, 128].into_iter().fold(build(STACK_BYTES), |pool, part| pool.or_else(|_| build(STACK_BYTES / part)));
+    let pool = pool.map_err(|error| {
+        Problem::error(None, format!("cannot start threads: {error}")).with_help("ask for fewer with `-j`".to_owned())
+    })?;
+    catch_unwind(AssertUnwindSafe(|| pool.install(work)))
+        .unwrap_or_else(|_| Err(Problem::error(None, "overproof failed, which is a bug in overproof")))
+}
+
+fn core(selection: &Selection) -> Outcome {
+    let mut plan = selection.plan()?;
+    for unit in plan.scan.lower_all(&Cache::default()) {
+        output::print(&crate::core::print::unit(&unit))?;
+        plan.problems.extend(unit.problems);
     }
-    let report = scan.run(&|_| {});
-    let check = |it: &crate::report::Finding| serde_json::json!({"file": &*it.span.file, "line": it.span.at.line, "column": it.span.at.column, "function": it.function, "rule": it.rule, "verdict": it.verdict, "level": it.level, "message": it.message, "help": it.help, "witness": it.witness.as_ref().map(|it| serde_json::json!({"entry": it.entry, "inputs": it.inputs}))});
-    let function = |it: &crate::report::FunctionReport| serde_json::json!({"name": it.name, "file": &*it.span.file, "line": it.span.at.line, "status": if it.skipped.is_some() { "skipped" } else { "analyzed" }});
-    println!("{}", serde_json::json!({"version": 1, "checks": report.checks.iter().map(check).collect::<Vec<_>>(), "functions": report.functions.iter().map(function).collect::<Vec<_>>()}));
-    for problem in &report.problems {
-        eprintln!("{:?}: {}: {}", problem.severity, problem.span.clone().unwrap_or_default(), problem.message);
-    }
-    if arguments.timings {
-        eprint!("{}", crate::timings::summary());
-    }
-    ExitCode::from(if report.problems.iter().any(|problem| problem.severity == Severity::Error) { 2 } else { 0 })
+    plan.problems.extend(plan.scan.side_files.iter().flat_map(|file| file.problems.clone()));
+    plan.problems.sort();
+    plan.problems.dedup();
+    output::print_problems(&plan.problems);
+    Ok(Exit::after(&plan.problems))
+}
+
+fn entail(path: &str, residue: bool) -> Outcome {
+    let (answers, problems) = crate::verify::entail::answer(&SourceFile::new(path, read_bytes(path)?), residue);
+    output::print(&answers)?;
+    output::print_problems(&problems);
+    Ok(Exit::after(&problems))
+}
+
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    // The generator panics if it cannot write, as to a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "overproof", &mut script);
+    output::print(&String::from_utf8_lossy(&script))
 }

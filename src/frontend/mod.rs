@@ -55,11 +55,6 @@ struct Reader<'u> {
     current: statements::Current<'u>,
 }
 
-/// Fails if libclang is missing.
-pub fn ensure_available() -> Result<(), Problem> {
-    library::load().map(drop)
-}
-
 /// Fails only if nothing can be read. Errors in the C text are problems of the unit.
 pub fn parse(request: &Request) -> Result<TranslationUnit, Problem> {
     let resource_dir = library::load()?;

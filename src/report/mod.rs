@@ -1,5 +1,15 @@
 //! One finding type, and a renderer for each format.
 
+pub mod baseline;
+pub mod html;
+pub mod json;
+mod line_hash;
+pub mod review;
+pub mod sarif;
+pub mod sources;
+mod suppressions;
+pub mod text;
+
 use crate::core::Sym;
 use crate::rule::Rule;
 use crate::source::{Problem, Span};
@@ -21,6 +31,18 @@ pub enum Level {
     Note,
     Warning,
     Error,
+}
+
+/// "1 file" or "2 files".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Replaces what could move a terminal's cursor or reorder the text around it, one character for one.
+pub fn printable(text: &str) -> String {
+    let is_unsafe =
+        |c: char| c.is_control() && c != '\t' || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars().map(|c| if is_unsafe(c) { char::REPLACEMENT_CHARACTER } else { c }).collect()
 }
 
 /// A check and its verdict.

@@ -1,0 +1,149 @@
+//! `overproof.toml`.
+
+use super::{flags, identity, read_text, shown};
+use crate::report::Level;
+use crate::rule::Rule;
+use crate::scan::display_path;
+use crate::source::{Problem, SourceFile, Span, suggestion};
+use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use std::num::{NonZeroU32, NonZeroU64};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use toml::Spanned;
+
+const FILE_NAME: &str = "overproof.toml";
+
+#[derive(Clone, Copy, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum FailOn {
+    Error,
+    Warning,
+    Note,
+    Never,
+}
+
+impl FailOn {
+    pub fn level(self) -> Option<Level> {
+        match self {
+            FailOn::Error => Some(Level::Error),
+            FailOn::Warning => Some(Level::Warning),
+            FailOn::Note => Some(Level::Note),
+            FailOn::Never => None,
+        }
+    }
+}
+
+/// The settings. After `load`, paths in them start from the current folder rather than from the file's.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Config {
+    pub paths: Vec<String>,
+    exclude: Vec<Spanned<String>>,
+    pub database: Option<String>,
+    #[serde(rename = "flags")]
+    written_flags: Option<Spanned<Vec<String>>>,
+    pub target: Option<String>,
+    pub entries: Vec<String>,
+    pub specs: Vec<String>,
+    pub enable: Vec<Rule>,
+    pub disable: Vec<Rule>,
+    pub levels: BTreeMap<Rule, Level>,
+    pub fail_on: Option<FailOn>,
+    pub effort: Option<NonZeroU32>,
+    pub timeout: Option<NonZeroU64>,
+    /// The file's folder, or the current one if there is no file.
+    #[serde(skip)]
+    pub folder: PathBuf,
+    #[serde(skip)]
+    pub excludes: Excludes,
+    #[serde(skip)]
+    pub flags: Vec<String>,
+}
+
+impl Config {
+    /// Without a path, takes the nearest file from the current folder up to the repository's top, if there is one.
+    pub fn load(path: Option<&str>) -> Result<Config, Problem> {
+        let Some(path) = path.map(str::to_owned).or_else(nearest) else {
+            return Ok(Config { folder: ".".into(), ..Config::default() });
+        };
+        let text = read_text(&path)?;
+        let file = SourceFile::new(&path, text.clone().into_bytes());
+        let place = |range: Range<usize>| file.span(range.start as u32, range.end as u32);
+        let mut config: Config = toml::from_str(&text)
+            .map_err(|error| mistake(error.span().map_or_else(|| Span::whole(&path), place), error.message()))?;
+        let folder = identity(&Path::new(".").join(Path::new(&path).parent().unwrap_or(Path::new(""))));
+        for path in config.paths.iter_mut().chain(&mut config.specs).chain(&mut config.database) {
+            *path = shown(&folder.join(&path));
+        }
+        if let Some(written) = &config.written_flags {
+            let flags::Sorted { kept, dropped } = flags::sort(written.get_ref(), &folder);
+            if let Some(flag) = dropped.first() {
+                let help = "give one flag a string; only flags that change the meaning of C may stand here, and \
+                            others go after `--` on the command line";
+                let message = format!("`{flag}` is not allowed in `flags`");
+                return Err(Problem::error(place(written.span()), message).with_help(help.to_owned()));
+            }
+            config.flags = kept;
+        }
+        let mut patterns = GlobSetBuilder::new();
+        for pattern in &config.exclude {
+            let glob = GlobBuilder::new(&anchored(pattern.get_ref())).literal_separator(true).build();
+            patterns.add(glob.map_err(|error| Problem::error(place(pattern.span()), error.kind().to_string()))?);
+        }
+        let patterns = patterns.build().map_err(|error| Problem::error(Span::whole(&path), error.to_string()))?;
+        Ok(Config { excludes: Excludes { folder: folder.clone(), patterns }, folder, ..config })
+    }
+}
+
+fn nearest() -> Option<String> {
+    for folder in std::env::current_dir().ok()?.ancestors() {
+        if folder.join(FILE_NAME).is_file() {
+            return Some(shown(&folder.join(FILE_NAME)));
+        }
+        if folder.join(".git").exists() {
+            break;
+        }
+    }
+    None
+}
+
+/// Rewords serde's "unknown field `x`, expected one of `a`, `b`", and adds the nearest word.
+fn mistake(span: Span, message: &str) -> Problem {
+    let kinds = [("unknown field", "key"), ("unknown variant", "name")];
+    let kind = kinds.iter().find(|(start, _)| message.starts_with(start));
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    let (Some((_, kind)), Some(word)) = (kind, quoted.next()) else { return Problem::error(span, message.trim()) };
+    let known: Vec<&str> = quoted.collect();
+    let help =
+        suggestion(word, known.iter().copied()).unwrap_or_else(|| format!("expected one of {}", known.join(", ")));
+    Problem::error(span, format!("unknown {kind} `{word}`")).with_help(help)
+}
+
+/// As in `.gitignore`, a pattern without a slash matches at any depth.
+fn anchored(pattern: &str) -> String {
+    let pattern = pattern.trim_end_matches('/');
+    match pattern.contains('/') {
+        true => pattern.trim_start_matches("./").trim_start_matches('/').to_owned(),
+        false => format!("**/{pattern}"),
+    }
+}
+
+#[derive(Default)]
+pub struct Excludes {
+    folder: PathBuf,
+    patterns: GlobSet,
+}
+
+impl Excludes {
+    /// Whether a pattern matches the path or a folder that it is in.
+    pub fn matches(&self, path: &str) -> bool {
+        if self.patterns.is_empty() {
+            return false;
+        }
+        let whole = std::env::current_dir().unwrap_or_default().join(display_path(path));
+        let inside = whole.strip_prefix(&self.folder).into_iter().flat_map(Path::ancestors);
+        inside.filter(|part| !part.as_os_str().is_empty()).any(|part| self.patterns.is_match(part))
+    }
+}

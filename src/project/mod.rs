@@ -1,0 +1,133 @@
+//! Finds the files to scan and the flags to parse them with.
+
+pub mod config;
+mod database;
+pub mod flags;
+mod folder;
+
+use crate::scan::{Source, display_path};
+use crate::source::{Problem, Span, from_utf16, to_text};
+use config::Excludes;
+use database::Database;
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+
+pub struct Request<'a> {
+    /// Files and folders. With none, all of `database`, or else `root`, is scanned.
+    pub paths: &'a [String],
+    pub database: Option<&'a str>,
+    /// The project's top folder, where a database is looked for.
+    pub root: &'a Path,
+    pub excludes: &'a Excludes,
+}
+
+/// Gives each file once, sorted by path. Fails if there is none, or if a database that is needed is unreadable.
+pub fn find(request: &Request) -> Result<(Vec<Source>, Vec<Problem>), Problem> {
+    let mut finder = Finder { request, databases: BTreeMap::new(), problems: Vec::new() };
+    let mut sources = Vec::new();
+    match (request.paths, request.database) {
+        ([], Some(database)) => sources = finder.listed(&database::named(database), None)?,
+        ([], None) => sources = finder.in_folder(request.root)?,
+        (paths, _) => {
+            for path in paths.iter().map(Path::new) {
+                sources.extend(if path.is_dir() { finder.in_folder(path)? } else { vec![finder.file(path)?] });
+            }
+        }
+    }
+    // Of two names for one file, the one that is no link is kept.
+    sources.sort_by_cached_key(|source| (Path::new(&source.path).is_symlink(), source.path.clone()));
+    let mut seen = HashSet::new();
+    sources.retain(|source| seen.insert(identity(Path::new(&source.path))));
+    sources.sort_by(|a, b| a.path.cmp(&b.path));
+    if sources.is_empty() {
+        let help = "name C files or a folder that has some, or give a compile database with `-p`";
+        return Err(Problem::error(None, "found no C files to check").with_help(help.to_owned()));
+    }
+    Ok((sources, finder.problems))
+}
+
+struct Finder<'a> {
+    request: &'a Request<'a>,
+    databases: BTreeMap<PathBuf, Database>,
+    problems: Vec<Problem>,
+}
+
+impl Finder<'_> {
+    /// The files of a database, or those of them at or under a path.
+    fn listed(&mut self, database: &Path, under: Option<&Path>) -> Result<Vec<Source>, Problem> {
+        if !self.databases.contains_key(database) {
+            self.databases.insert(database.to_owned(), Database::read(database)?);
+        }
+        let (database, is_named) = (&self.databases[database], under.is_some_and(|path| !path.is_dir()));
+        let under = under.map(identity);
+        let chosen = database.entries.iter().filter(|entry| {
+            under.as_ref().is_none_or(|under| entry.identity.starts_with(under))
+                && (is_named || !self.request.excludes.matches(&entry.source.path))
+        });
+        let chosen: Vec<_> = chosen.collect();
+        self.problems.extend(chosen.iter().flat_map(|entry| entry.problems.clone()));
+        if !is_named {
+            self.problems.extend(database.problems.clone());
+        }
+        Ok(chosen.into_iter().map(|entry| entry.source.clone()).collect())
+    }
+
+    fn listed_by_project(&mut self, path: &Path) -> Result<Vec<Source>, Problem> {
+        let database = self.request.database.map(database::named).or_else(|| database::near(self.request.root));
+        database.map_or(Ok(Vec::new()), |database| self.listed(&database, Some(path)))
+    }
+
+    fn file(&mut self, path: &Path) -> Result<Source, Problem> {
+        let listed = self.listed_by_project(path)?.pop();
+        Ok(listed.unwrap_or_else(|| Source { path: shown(path), arguments: Vec::new() }))
+    }
+
+    fn in_folder(&mut self, folder: &Path) -> Result<Vec<Source>, Problem> {
+        if let Some(own) = self.request.database.is_none().then(|| database::near(folder)).flatten() {
+            return self.listed(&own, None);
+        }
+        let listed = self.listed_by_project(folder)?;
+        Ok(if listed.is_empty() { folder::sources(folder, self.request.excludes, &mut self.problems) } else { listed })
+    }
+}
+
+/// The same for all names of one file.
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
+}
+
+/// A path for clang and for reports: relative if it leads into the current folder, even through a link.
+fn shown(path: &Path) -> String {
+    let mut name = display_path(&path.to_string_lossy());
+    if Path::new(&name).is_absolute() {
+        let real = display_path(&identity(Path::new(&name)).to_string_lossy());
+        name = if Path::new(&real).is_relative() { real } else { name };
+    }
+    match name.chars().next() {
+        None => ".".to_owned(),
+        // Clang would take it for an option.
+        Some('-' | '@') => format!("./{name}"),
+        Some(_) => name,
+    }
+}
+
+/// A file's bytes, with UTF-16 turned into UTF-8.
+pub fn read_bytes(path: &str) -> Result<Vec<u8>, Problem> {
+    let unreadable = |error| Problem::error(Span::whole(path), format!("cannot read this file: {error}"));
+    std::fs::read(path).map(|bytes| from_utf16(&bytes).unwrap_or(bytes)).map_err(unreadable)
+}
+
+/// A file's text, whichever way an editor saved it.
+pub fn read_text(path: &str) -> Result<String, Problem> {
+    read_bytes(path).map(|bytes| to_text(&bytes))
+}
+
+/// Reads a JSON file. `what` names the kind of file that it should be.
+pub fn read_json<T: serde::de::DeserializeOwned>(path: &str, what: &str) -> Result<T, Problem> {
+    serde_json::from_str(&read_text(path)?).map_err(|error| {
+        let (span, text) =
+            (Span::point(path.into(), error.line() as u32, error.column().max(1) as u32), error.to_string());
+        let cause = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
+        Problem::error(span, format!("this is not {what}: {cause}"))
+    })
+}

@@ -47,7 +47,9 @@ impl<'u> Reader<'u> {
         let kind = self.read_kind(ty);
         let inner = if let Kind::Array(inner, _) | Kind::Pointer(inner) = kind { Some(inner) } else { None };
         let variable = ty.kind() == CXType_VariableArray || inner.is_some_and(|inner| self.unit.types[inner].variable);
-        let is_sized = !matches!(kind, Kind::Invalid | Kind::Void | Kind::Function { .. } | Kind::Array(_, None));
+        // Asking for the size of a built-in function's type crashes libclang.
+        let is_placeholder = ty.kind() == CXType_Unexposed && ty.name().starts_with('<');
+        let is_sized = !is_placeholder && !matches!(kind, Kind::Invalid | Kind::Void | Kind::Function { .. } | Kind::Array(_, None));
         self.unit.types.types[id.0 as usize] = Type {
             bytes: is_sized.then(|| canonical.bytes()).flatten(),
             name: written.unqualified().name(),

@@ -4,7 +4,11 @@ use super::inputs::Key;
 use super::{Data, Halt, Machine, Step, Value};
 use crate::core::eval::{self, Outcome};
 use crate::core::*;
-use crate::logic::term::{Operator, Term};
+use crate::logic::term::{Node, Operator, Term};
+
+const SUM_LIMIT: usize = 8;
+/// What building a term costs, in steps.
+const SHADOW_COST: u64 = 10;
 
 impl Machine<'_> {
     /// Terms for two integers, or two offsets, if at least one depends on the inputs.
@@ -12,6 +16,10 @@ impl Machine<'_> {
         if !self.shadowing || a.shadow.is_none() && b.shadow.is_none() {
             return None;
         }
+        // A sum of many inputs, like a checksum, costs more to follow than it tells.
+        let is_long = |term: Term| matches!(self.terms.node(term), Node::Sum(_, parts) if parts.len() > SUM_LIMIT);
+        let [a, b] = [a, b].map(|value| Value { shadow: value.shadow.filter(|term| !is_long(*term)), ..value });
+        self.steps += SHADOW_COST;
         let mut term = |value: Value| match value.data {
             Data::Int(number) => Some(value.shadow.unwrap_or_else(|| self.terms.int(number))),
             Data::Pointer(_, offset) => Some(value.shadow.unwrap_or_else(|| self.terms.int(offset.into()))),

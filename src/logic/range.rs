@@ -91,10 +91,11 @@ impl Range {
     pub fn with_congruence(self, modulus: u128, residue: i128) -> Range {
         let Some(modulus) = u64::try_from(modulus).ok().filter(|modulus| *modulus > 1 && !self.is_empty()) else { return self };
         let step = i128::from(modulus);
-        let residue = residue.rem_euclid(step);
-        let is_moderate = |bound: i128| bound.unsigned_abs() < 1 << 126;
-        let lo = if is_moderate(self.lo) { self.lo + (residue - self.lo).rem_euclid(step) } else { self.lo };
-        let hi = if is_moderate(self.hi) { self.hi - (self.hi - residue).rem_euclid(step) } else { self.hi };
+        // Most moduli are element sizes, which need no division.
+        let reduce = |value: i128| if modulus.is_power_of_two() { value & (step - 1) } else { value.rem_euclid(step) };
+        let (residue, is_moderate) = (reduce(residue), |bound: i128| bound.unsigned_abs() < 1 << 126);
+        let lo = if is_moderate(self.lo) { self.lo + reduce(residue - self.lo) } else { self.lo };
+        let hi = if is_moderate(self.hi) { self.hi - reduce(self.hi - residue) } else { self.hi };
         Range { lo, hi, modulus, residue: residue as u64 }
     }
 

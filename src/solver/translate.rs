@@ -149,6 +149,8 @@ impl<'a> Translator<'a> {
             Node::Wrap(ty, inner) => self.wrap(*ty, &parts[0], self.terms.range(*inner))?,
             Node::Opaque(_) => parts.remove(0),
             Node::Set(op, sort, _) => self.collection(*op, *sort, parts)?,
+            // One bound is cheaper than an equation, whose negation is a case split.
+            Node::IsZero(inner) if self.terms.is_var(*inner) && self.terms.range(*inner).lo == 0 => self.with_int(Kind::Leq, &parts[0], 0)?,
             Node::IsZero(_) => self.with_int(Kind::Equal, &parts[0], 0)?,
             Node::AtMostZero(_) => self.with_int(Kind::Leq, &parts[0], 0)?,
             Node::Not(_) => self.make(Kind::Not, [&parts[0]])?,
@@ -161,7 +163,8 @@ impl<'a> Translator<'a> {
             }
         };
         if matches!(node, Node::Var(_) | Node::Apply(..)) && !info.open && matches!(info.sort, Sort::Int | Sort::Pointer) {
-            self.keep_within(&smt, info.range)?;
+            // How high an address can be rarely matters, and the large number slows the solver.
+            self.keep_within(&smt, if info.sort == Sort::Pointer { Range::new(info.range.lo, POS_INF) } else { info.range })?;
         }
         self.done.insert(term, smt.clone());
         Ok(smt)

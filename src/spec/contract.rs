@@ -44,6 +44,7 @@ impl Builder {
                 old.requires = old.requires.star(&new.requires);
                 old.ensures.extend_from_slice(&new.ensures);
             }
+            (all @ [_, ..], [new]) if new.requires.is_trivial() => all.iter_mut().for_each(|old| old.ensures.extend_from_slice(&new.ensures)),
             _ => next.drafts.extend(drafts),
         }
         next.contract.logicals = resolver.core_logicals();

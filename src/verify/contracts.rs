@@ -82,6 +82,10 @@ impl<'p> Engine<'p> {
             states = self.merge(states, None);
         }
         for state in states {
+            let is_open = |check: CheckId| self.goal((source.sym, check)) == Goal::Prove && !self.has_failed((source.sym, check));
+            if !case.ensures.iter().filter_map(|clause| clause.check).any(is_open) {
+                break;
+            }
             let env = Env { result: state.registers.first().copied(), ..env.clone() };
             self.consume_clauses(state, &case.ensures, source.sym, env);
         }
@@ -108,6 +112,9 @@ impl<'p> Engine<'p> {
         let goal = key.filter(|_| !self.in_ioc).map_or(Goal::Ignore, |key| self.goal(key));
         let has_heap = formulas.iter().any(|formula| formula.has_heap());
         let wants_proof = goal == Goal::Prove && key.is_some_and(|key| !self.has_failed(key));
+        if has_heap && key.is_some_and(|key| self.knowledge.distrusted.contains(&key)) {
+            return vec![Branch { state: State { chunks: Vec::new(), ..state }, formula: None, env }];
+        }
         let Entailed { mut branches, failure, is_vacuous } = self.entail(&state, formulas, &env, wants_proof || has_heap);
         if let Some(key) = key.filter(|_| goal == Goal::Prove) {
             let status = match &failure {
@@ -310,7 +317,7 @@ impl<'p> Engine<'p> {
             let claim = self.spec(&mut env, invariant);
             match self.prover.prove(state.path, claim) {
                 Proof::Proved => {}
-                proof => return Err((proof, format!("the `inv` in case {}", index + 1))),
+                proof => return Err((proof, format!("it holds in case {}", index + 1))),
             }
         }
         Ok(())

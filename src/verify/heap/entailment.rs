@@ -1,6 +1,7 @@
 //! Entailment with frame inference: a state entails a formula if the ways to match it cover all its cases.
 
 use super::access::Effort;
+use super::produce::is_heavy;
 use super::matching::{Match, Trail, Wanted};
 use crate::core::{Formula, Sort};
 use crate::logic::prover::Proof;
@@ -12,7 +13,7 @@ use std::rc::Rc;
 
 /// How many predicates of the state may be unfolded, one inside the other, and in all.
 const UNFOLD_DEPTH: u32 = 4;
-const UNFOLDINGS: u32 = 40;
+const UNFOLDINGS: u32 = 16;
 const MATCHES_KEPT: usize = 12;
 
 /// One case of a state after a formula's heap was taken from it.
@@ -151,7 +152,11 @@ impl<'p> Engine<'p> {
         for index in instances {
             let terms = state.chunks[index].terms();
             let rank = if is_missed(self, &terms[..1], Effort::Ranges) { 0 } else if is_missed(self, &terms[1..], Effort::Syntax) { 1 } else { 2 };
-            ranked.extend((rank < 2 || depth + 2 > UNFOLD_DEPTH || depth == 1).then_some((rank, index)));
+            // The state already knows what the others' cases say, apart from their heavy facts.
+            let Chunk::Instance { sym, .. } = state.chunks[index] else { continue };
+            let cases = self.program.predicate(sym).into_iter().flat_map(|predicate| &predicate.body).flat_map(|body| &body.0);
+            let tells_more = cases.flat_map(|case| &case.pure).any(|(spec, _)| is_heavy(spec)) && depth == UNFOLD_DEPTH;
+            ranked.extend((rank < 2 || tells_more).then_some((rank, index)));
         }
         ranked.sort_unstable();
         for (rank, index) in ranked {

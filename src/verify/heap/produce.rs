@@ -6,6 +6,11 @@ use crate::verify::engine::Engine;
 use crate::verify::specs::Env;
 use crate::verify::state::{Chunk, State};
 
+/// Unions and quantifiers would slow every later query, so only unfolding brings them in.
+pub(super) fn is_heavy(spec: &Spec) -> bool {
+    spec.any(|part| matches!(part, Spec::Forall(..) | Spec::Set(SetOp::Union, ..)))
+}
+
 impl<'p> Engine<'p> {
     pub fn produce(&mut self, state: State, formula: &'p Formula, env: Env<'p>) -> Vec<(State, Env<'p>)> {
         formula.0.iter().filter_map(|disjunct| self.produce_disjunct(state.clone(), disjunct, env.clone())).collect()
@@ -86,7 +91,8 @@ impl<'p> Engine<'p> {
                 let base = terms.base(*addr).filter(|base| terms.distance(*addr, *base).is_some());
                 // A field of a null pointer is a small number.
                 facts.push(base.map_or(Term::truth(terms.constant(*addr).is_none()), |base| terms.is_nonzero(base)));
-                for other in &state.chunks {
+                // Structs differ if their first fields do.
+                for other in state.chunks.iter().filter(|_| base == Some(*addr)) {
                     if let (Chunk::Cell { addr: there, access: theirs, .. }, Chunk::Cell { access, .. }) = (other, chunk)
                         && access.shift == theirs.shift
                         && access.may_alias(*theirs)
@@ -115,9 +121,7 @@ impl<'p> Engine<'p> {
             let chunk = self.chunk(&mut env, atom, &mut facts);
             facts.push(self.chunk_facts(state, &chunk, false));
         }
-        // Collections and quantifiers would slow every later query, and unfolding still finds them.
-        let is_light = |spec: &&Spec| !spec.any(|part| matches!(part, Spec::Forall(..)) || matches!(part, Spec::Set(SetOp::Union, ..)));
-        facts.extend(case.pure.iter().map(|(spec, _)| spec).filter(is_light).map(|spec| self.spec(&mut env, spec)).collect::<Vec<_>>());
+        facts.extend(case.pure.iter().map(|(spec, _)| spec).filter(|spec| !is_heavy(spec)).map(|spec| self.spec(&mut env, spec)).collect::<Vec<_>>());
         self.prover.terms.all(facts)
     }
 

@@ -14,6 +14,7 @@ mod link;
 mod logic;
 mod lower;
 mod project;
+mod replay;
 mod report;
 mod rule;
 mod scan;

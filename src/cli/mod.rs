@@ -4,6 +4,7 @@ mod check;
 mod explain;
 mod output;
 mod progress;
+mod replay;
 mod selection;
 
 use crate::cache::Cache;
@@ -42,6 +43,9 @@ enum Command {
         #[arg(long)]
         residue: bool,
     },
+    /// Compile each witness with UBSan and run it. This executes the scanned code
+    #[command(after_help = "Exit code: 1 if a witness did not fail on its line, 2 if something could not be built.")]
+    Replay(replay::Replay),
     /// Describe a rule, or list them all
     Explain { rule: Option<Rule> },
     /// Print a completion script for a shell
@@ -71,6 +75,7 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Check(check) => return in_worker(check.selection.jobs, || check.run()),
         Command::Core(selection) => return in_worker(selection.jobs, || core(&selection)),
+        Command::Replay(replay) => return in_worker(replay.selection.jobs, || replay.run()),
         Command::Entail { file, residue } => on_deep_stacks(1, || entail(&file, residue)),
         Command::Explain { rule } => output::print(&rule.map_or_else(explain::list, explain::rule)),
         Command::Completions { shell } => completions(shell),

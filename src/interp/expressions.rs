@@ -1,12 +1,14 @@
 //! Evaluates expressions on concrete values, and on their shadows.
 
 use super::inputs::Key;
+use super::memory::ObjectId;
 use super::{Data, Halt, Machine, Step, Value};
 use crate::core::eval::{self, Outcome};
 use crate::core::*;
 use crate::logic::term::{Node, Operator, Term};
 
 const SUM_LIMIT: usize = 8;
+const ALIASES_KEPT: usize = 6;
 /// What building a term costs, in steps.
 const SHADOW_COST: u64 = 10;
 
@@ -144,12 +146,19 @@ impl Machine<'_> {
         match (a.data, b.data) {
             (Data::Pointer(x, here), Data::Pointer(y, there)) if x == y => Ok(Some(i128::from(here) - i128::from(there))),
             (Data::Pointer(x, _), Data::Pointer(y, _)) => {
-                self.wanted_alias = self.memory.object(x.max(y)).origin.zip(self.memory.object(x.min(y)).origin);
+                self.want_alias(x, y, None);
                 Err(Halt::Ended)
             }
             (Data::Int(0), Data::Int(0)) => Ok(Some(0)),
             _ => Ok(None),
         }
+    }
+
+    /// Notes that the younger of two given objects could have been a place in the older.
+    fn want_alias(&mut self, x: ObjectId, y: ObjectId, offset: Option<i64>) {
+        let [younger, older] = [x.max(y), x.min(y)].map(|id| Some(self.memory.object(id)).filter(|object| object.is_given && !object.is_owned).and_then(|object| object.origin));
+        let wanted = younger.zip(older).map(|(younger, older)| (younger, super::inputs::Alias(older, offset)));
+        self.wanted_aliases.extend(wanted.filter(|wanted| self.wanted_aliases.len() < ALIASES_KEPT && !self.wanted_aliases.contains(wanted)));
     }
 
     pub(super) fn compare(&mut self, op: Comparison, a: Value, b: Value) -> Step<Value> {
@@ -165,7 +174,10 @@ impl Machine<'_> {
                 let shadow = self.memory.object(object).origin.map(|input| self.inputs.get(input).term);
                 return self.compare(op, Value { shadow, ..Value::int(1) }, Value::int(0));
             }
-            (Data::Pointer(x, _), Data::Pointer(y, _)) if x != y && is_equality => return Ok(Value::int((op == Comparison::Ne).into())),
+            (Data::Pointer(x, here), Data::Pointer(y, there)) if x != y && is_equality => {
+                self.want_alias(x, y, Some(if x > y { there - here } else { here - there }));
+                return Ok(Value::int((op == Comparison::Ne).into()));
+            }
             (Data::Collection(x), Data::Collection(y)) => (self.collections.get(x as usize) != self.collections.get(y as usize)).into(),
             _ => match self.distance(a, b)? {
                 Some(bytes) => bytes,

@@ -56,12 +56,16 @@ pub struct Inputs {
     pub constants: Vec<i128>,
 }
 
+/// A place in the object of an input pointer. Without an offset, the offset is an input too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Alias(pub InputId, pub Option<i64>);
+
 /// The values of some inputs, and a rule for all the others.
 #[derive(Clone, Debug, Default)]
 pub struct Assignment {
     pub values: FxHashMap<InputId, i128>,
     /// Pointers that point into the object of another.
-    pub aliases: FxHashMap<InputId, InputId>,
+    pub aliases: FxHashMap<InputId, Alias>,
     pub seed: u64,
 }
 
@@ -162,16 +166,17 @@ impl Machine<'_> {
         match ty {
             Scalar::Float(width) => (value.data, value.shadow) = (crate::core::eval::round(number as f64, width).map_or(Data::Unknown, Data::Float), None),
             Scalar::Pointer if number != 0 => {
-                let shared = self.assignment.aliases.get(&id).and_then(|other| self.values.get(other)).and_then(|other| if let Data::Pointer(object, _) = other.data { Some(object) } else { None });
+                let shared = self.assignment.aliases.get(&id).and_then(|Alias(other, offset)| Some((self.values.get(other)?.data, *offset)));
                 value = match shared {
-                    // Its place in the other's object is an input too, in steps that suit any element.
-                    Some(object) => {
+                    Some((Data::Pointer(object, _), Some(offset))) => Value { data: Data::Pointer(object, offset), shadow: None, outside },
+                    // The steps suit any element.
+                    Some((Data::Pointer(object, _), None)) => {
                         const STEP: i128 = 16;
                         let steps = self.input_preferring(Key::Decimal(id, -1), Scalar::Int(IntType::signed(30)), (i128::MIN, i128::MAX), outside, Some(4));
                         let shadow = steps.shadow.map(|steps| self.terms.add_scaled(Term::ZERO, steps, STEP));
                         Value { data: Data::Pointer(object, (steps.number().unwrap_or(0) * STEP) as i64), shadow, outside }
                     }
-                    None => Value { data: Data::Pointer(self.lazy_object(id, None, outside), 0), shadow: None, outside },
+                    _ => Value { data: Data::Pointer(self.lazy_object(id, None, outside), 0), shadow: None, outside },
                 };
             }
             Scalar::Int(_) if value.shadow.is_some() && bounds != (i128::MIN, i128::MAX) => {

@@ -107,7 +107,9 @@ impl<'a> Machine<'a> {
             }
             _ => Value::UNKNOWN,
         };
-        if is_chosen && promises.allocation.is_none() || promises.allocation.is_some() && scope.result.data == Data::Int(0) || traits.input {
+        let is_real = self.program.declarations.get(&sym).is_some_and(|it| it.in_library);
+        let is_chosen = if promises.allocation.is_some() { scope.result.data == Data::Int(0) } else { is_chosen && contract.result.is_some() || !is_real };
+        if is_chosen || traits.input {
             self.record_call(Some(sym), call, scope.result);
         } else {
             self.record_real_call(sym);

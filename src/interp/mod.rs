@@ -13,7 +13,7 @@ mod memory;
 mod record;
 mod specs;
 
-pub use record::{Recording, Replay, ReplayCall, ReplayObject, ReplayValue};
+pub use record::{Recording, Replay, ReplayCall, ReplayValue};
 
 use crate::core::eval::{self, Outcome};
 use crate::core::*;
@@ -127,8 +127,8 @@ pub struct Machine<'a> {
     /// The blocks that ran, by function.
     pub covered: &'a mut FxHashMap<usize, Vec<bool>>,
     pub new_blocks: u32,
-    /// Two input pointers that the run needed to be in one object.
-    pub wanted_alias: Option<(InputId, InputId)>,
+    /// Input pointers that the run compared with others, each with a place that would have been related.
+    pub wanted_aliases: Vec<(InputId, inputs::Alias)>,
     pub recording: Option<Recording>,
 }
 
@@ -180,7 +180,7 @@ impl<'a> Machine<'a> {
             events: Vec::new(),
             failures: Vec::new(),
             new_blocks: 0,
-            wanted_alias: None,
+            wanted_aliases: Vec::new(),
             recording: None,
         }
     }

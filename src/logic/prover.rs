@@ -38,6 +38,8 @@ pub struct Prover {
     pub search_fuel: u32,
     /// Whether queries get every fact in reach, as they must where contradictions prune states.
     pub takes_whole_path: bool,
+    /// Whether a model that a short search finds spares the solver a query.
+    pub guesses_models: bool,
     /// The variable that stands for `\inf` in `overproof entail`.
     pub infinity: Option<Term>,
     budget: Budget,
@@ -59,6 +61,7 @@ impl Prover {
             relations: FxHashMap::default(),
             search_fuel: 24,
             takes_whole_path: false,
+            guesses_models: budget.limits.terms < 1000 || std::env::var_os("GM").is_some(), // DEBUG
             infinity: None,
             budget,
             solver: Solver::new(budget.resources),
@@ -68,10 +71,6 @@ impl Prover {
 
     pub fn has_solver(&self) -> bool {
         self.budget.resources > 0
-    }
-
-    pub fn queries_left(&self) -> u32 {
-        self.budget.queries
     }
 
     pub fn prove(&mut self, path: Path, fact: Term) -> Proof {
@@ -107,6 +106,7 @@ impl Prover {
         }
         let answer = match query {
             Term::FALSE => Answer::Unsat,
+            _ if wanted.is_empty() && self.guesses_models && super::models::is_likely_satisfiable(&self.terms, query) => return (Answer::Sat(Vec::new()), is_whole),
             _ => {
                 let (is_recorded, facts) = (&self.is_recorded, &self.steps[path.0 as usize].facts);
                 let hint = |term: Term| facts.get(&term).copied().filter(|_| is_recorded.contains(term.0 as usize));

@@ -76,9 +76,12 @@ impl Terms {
 
     fn evaluate_within(&self, term: Term, value_of: &impl Fn(Term) -> Option<i128>, fuel: &mut u32) -> Option<i128> {
         *fuel = fuel.checked_sub(1)?;
-        let mut value = |part: Term| self.evaluate_within(part, value_of, fuel);
+        if self.is_var(term) { value_of(term) } else { self.combine(term, |part| self.evaluate_within(part, value_of, fuel)) }
+    }
+
+    /// A term's value from those of its operands.
+    pub fn combine(&self, term: Term, mut value: impl FnMut(Term) -> Option<i128>) -> Option<i128> {
         match *self.node(term) {
-            Node::Var(_) => value_of(term),
             Node::Bool(holds) => Some(holds.into()),
             Node::Sum(constant, ref parts) => parts.iter().try_fold(constant, |sum, part| sum.checked_add(value(part.0)?.checked_mul(part.1)?)),
             Node::If(test, yes, no) => {
@@ -91,7 +94,7 @@ impl Terms {
             Node::IsZero(inner) | Node::Not(inner) => Some((value(inner)? == 0).into()),
             Node::AtMostZero(inner) => Some((value(inner)? <= 0).into()),
             Node::And(ref all) => all.iter().try_fold(1, |so_far, &part| if so_far == 0 { Some(0) } else { value(part) }),
-            Node::Big(_) | Node::Apply(..) | Node::Phi(..) | Node::Set(..) | Node::Choice(..) | Node::Forall(..) => None,
+            Node::Var(_) | Node::Big(_) | Node::Apply(..) | Node::Phi(..) | Node::Set(..) | Node::Choice(..) | Node::Forall(..) => None,
         }
     }
 }

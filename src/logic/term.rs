@@ -158,6 +158,10 @@ impl Terms {
         self.nodes.len()
     }
 
+    pub fn find(&self, node: &Node) -> Option<Term> {
+        self.known.get(node).copied()
+    }
+
     pub fn node(&self, term: Term) -> &Node {
         &self.nodes[term.0 as usize]
     }

@@ -7,6 +7,8 @@ use crate::witness;
 /// A program of this many instructions or more gets the least effort for each function.
 const LARGE_PROGRAM: usize = 64_000;
 
+pub fn tune(name: &str, default: u64) -> u64 { std::env::var(name).map_or(default, |it| it.parse().unwrap()) } // DEBUG
+
 /// From 1 for a large program to 32 for a small one, times the user's factor.
 #[derive(Clone, Copy, Debug)]
 pub struct Effort(u32);
@@ -23,9 +25,9 @@ impl Effort {
 
     pub fn inline_limit(self) -> usize {
         match self.0 {
-            16.. => 4000,
-            4.. => 120,
-            _ => 40,
+            16.. => tune("IL", 4000) as usize,
+            4.. => tune("IL", 120) as usize,
+            _ => tune("IL", 40) as usize,
         }
     }
 
@@ -33,7 +35,7 @@ impl Effort {
     pub fn solver(self, is_specified: bool) -> Mode {
         let scale = if is_specified { self.0.max(32) } else { self.0 };
         let limits = if scale >= 16 { Limits { steps: 4000, terms: 3000 } } else { Limits { steps: 200, terms: 120 } };
-        let (queries, resources) = if is_specified { (scale * 100, 3000 * u64::from(scale)) } else { (12 * scale, 2000 * u64::from(scale)) };
+        let (queries, resources) = if is_specified { (scale * 100, 3000 * u64::from(scale)) } else { (tune("SQ", 3) as u32 * scale, tune("SR", 4000) + 400 * u64::from(scale)) };
         Mode { budget: Budget { queries, resources, limits }, ..Mode::CHEAP }
     }
 
@@ -54,12 +56,13 @@ impl Effort {
 
     /// The search that comes before the solver.
     pub fn quick_search(self) -> witness::Effort {
-        witness::Effort { total: 150_000 * u64::from(self.0), patience: 15_000 * u64::from(self.0), per_run: 10_000 * u64::from(self.0), queries: 0 }
+        let scale = u64::from(self.0);
+        witness::Effort { total: tune("QT", 300_000) + 25_000 * scale, patience: tune("QP", 30_000) + 3000 * scale, per_run: 10_000 + 3000 * scale, queries: 0 }
     }
 
     /// The search for what no proof has settled. The entries of a program share its budget.
     pub fn deep_search(self, entries: usize, is_specified: bool) -> Option<witness::Effort> {
         let share = (u64::from(self.0) * 2 / (entries.next_power_of_two() as u64).max(2)).max(2);
-        (self.is_high() || is_specified).then_some(witness::Effort { total: 1_000_000 * share, patience: 500_000 * share, per_run: 100_000 * share, queries: 12 * share as u32 })
+        (self.is_high() || is_specified).then_some(witness::Effort { total: tune("DT", 200_000) * share, patience: tune("DP", 80_000) * share, per_run: 40_000 * share, queries: 8 + tune("DQ", 2) as u32 * share as u32 })
     }
 }

@@ -203,8 +203,8 @@ impl<'p> Engine<'p> {
         Some(state.on(path))
     }
 
-    /// Improves the bounds to a set that is inductive as a whole, if it finds one.
-    pub(super) fn guess(&mut self, cycle: &'p Loop, head: &Head, templates: &mut Vec<Template>) {
+    /// Improves the bounds to a set that is inductive as a whole, and gives whether it found one.
+    pub(super) fn guess(&mut self, cycle: &'p Loop, head: &Head, templates: &mut Vec<Template>) -> bool {
         let (mut guesses, mut retreats) = (templates.clone(), vec![[0; 2]; templates.len()]);
         for guess in &mut guesses {
             self.sharpen_entry(head, guess);
@@ -226,12 +226,14 @@ impl<'p> Engine<'p> {
             }
             if is_inductive {
                 *templates = guesses;
-                return self.tighten(head, templates, &back);
+                self.tighten(head, templates, &back);
+                return true;
             }
             if self.work > WORK_LIMIT {
-                return;
+                break;
             }
         }
+        false
     }
 
     /// Asks the solver for the sign of a form on entry, where cheap reasoning does not tell it.

@@ -169,8 +169,17 @@ impl<'p> Engine<'p> {
                 self.add_counter_templates(&head, &mut templates, &back);
                 self.tighten(&head, &mut templates, &back);
             }
-            if self.mode.guess {
-                self.guess(cycle, &head, &mut templates);
+            if self.mode.guess && (self.prover.has_solver() || cycle.blocks.len() <= super::effort::tune("GB", 100) as usize) && self.guess(cycle, &head, &mut templates) {
+                // A guessed bound can limit a counter, that one a sum, and that one a sum of sums.
+                for _ in 0..2 {
+                    let (states, known) = (assuming(self, &templates), templates.len());
+                    let back = self.trial(cycle, states).back;
+                    self.add_counter_templates(&head, &mut templates, &back);
+                    self.tighten(&head, &mut templates, &back);
+                    if templates.len() == known {
+                        break;
+                    }
+                }
             }
         }
         let mut states: Vec<State> = assuming(self, &templates);

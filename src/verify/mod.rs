@@ -184,7 +184,7 @@ impl<'a> Verifier<'a> {
             let mode_of = |function: usize| if is_specified[function] { specified.get(step) } else { plain.get(step) }.filter(|_| has_loops[function]).copied();
             if (0..count).any(|function| mode_of(function).is_some() && rounds.has_work(function)) {
                 // A function without a further strategy repeats its last run, which the cache has.
-                self.phase("invariants", || rounds.run(Order::Any, |function| mode_of(function).unwrap_or(effort.solver(is_specified[function]))));
+                self.phase(["guessing", "state machines", "peeling", "invariants", "induction"][step], || rounds.run(Order::Any, |function| mode_of(function).unwrap_or(effort.solver(is_specified[function]))));
             }
         }
         self.results.failures.append(&mut rounds.failures);

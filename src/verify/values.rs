@@ -153,6 +153,21 @@ impl<'p> Engine<'p> {
         Some(())
     }
 
+    /// In `p[i++]` the index is that of an element, so a counter as wide as a pointer is far from its limit.
+    pub(super) fn bound_index(&mut self, state: &mut State, instr: &Instr, later: &[Instr]) -> Option<()> {
+        let Instr::Primitive(Primitive { op: Op::Add, ty, args, .. }) = instr else { return Some(()) };
+        let [(Expr::Var(old), _), (Expr::Int(1), _)] = args[..] else { return Some(()) };
+        let is_index = |next: &Instr| matches!(next, Instr::Load(_, place) | Instr::Store(place, _) if matches!(&place.addr, Expr::Offset(_, index, _) if **index == Expr::Var(old)));
+        let is_plain = |next: &&Instr| !matches!(next, Instr::Call(_) | Instr::Clobber(..)) && next.defines().all(|var| var != old);
+        let mut following = [instr].into_iter().chain(later).take(8).take_while(is_plain);
+        if ty.signed || ty.bits != self.program.target.pointer || !following.any(is_index) {
+            return Some(());
+        }
+        let index = self.get(state, old);
+        let fits = self.prover.terms.fits(index, IntType::signed(ty.bits));
+        self.assume_new(state, fits)
+    }
+
     fn assume_new(&mut self, state: &mut State, fact: Term) -> Option<()> {
         if self.prover.decide(state.path, fact) != Some(true) {
             state.path = self.prover.assume(state.path, fact)?;

@@ -1,10 +1,10 @@
 //! Finds inputs that keep a run's conditions up to one, and flip that one: by changing a single input
 //! where that is enough, and else by the solver.
 
-use crate::core::BitOp;
 use crate::interp::inputs::{Assignment, InputId};
 use crate::interp::{Event, Session};
-use crate::logic::term::{Node, Operator, Term, Terms};
+use crate::logic::models::suggest;
+use crate::logic::term::{Term, Terms};
 use crate::solver::{Answer, Solver};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::OnceCell;
@@ -121,47 +121,4 @@ impl Flipper {
         assignment.values.extend(related.iter().zip(values).filter_map(|(var, value)| Some((*session.inputs.by_term.get(var)?, value?))));
         Some(assignment)
     }
-}
-
-/// Collects changes to one variable that may give a term the wanted value.
-fn suggest(terms: &Terms, term: Term, wanted: i128, now: &impl Fn(Term) -> Option<i128>, moves: &mut Vec<(Term, i128)>, fuel: &mut u32) -> Option<()> {
-    *fuel = fuel.checked_sub(1)?;
-    let mut toward = |part: Term, value: i128| _ = suggest(terms, part, value, now, moves, fuel);
-    match *terms.node(term) {
-        Node::Var(_) => moves.push((term, wanted)),
-        Node::Not(inner) => toward(inner, 1 - wanted),
-        Node::And(ref all) => all.iter().filter(|part| now(**part) != Some(wanted)).for_each(|part| toward(*part, wanted)),
-        Node::AtMostZero(inner) => toward(inner, 1 - wanted),
-        Node::IsZero(inner) if wanted == 1 => toward(inner, 0),
-        Node::IsZero(inner) => [1, -1, terms.range(inner).hi].into_iter().for_each(|value| toward(inner, value)),
-        Node::Sum(_, ref parts) => {
-            let gap = wanted.checked_sub(now(term)?)?;
-            for &(atom, factor) in parts.iter().rev() {
-                // Rounding away from zero goes past the wanted value rather than short of it.
-                toward(atom, now(atom)?.checked_add(gap / factor + (gap % factor).signum() * factor.signum())?);
-            }
-        }
-        Node::Wrap(ty, inner) => [0, 1, -1].into_iter().for_each(|periods| toward(inner, wanted.saturating_add(periods << ty.bits.min(120)))),
-        Node::If(test, yes, no) => {
-            let holds = now(test)?;
-            toward(if holds != 0 { yes } else { no }, wanted);
-            toward(test, 1 - holds);
-        }
-        Node::Binary(op, a, b) => {
-            let (x, y) = (now(a)?, now(b)?);
-            let quotient = |other: i128| wanted.checked_div(other).map(|whole| whole + (wanted % other).signum() * other.signum());
-            match op {
-                Operator::Mul => [(a, quotient(y)), (b, quotient(x))].into_iter().for_each(|(part, value)| value.into_iter().for_each(|value| toward(part, value))),
-                Operator::Div | Operator::Floor => toward(a, wanted.checked_mul(y)?),
-                Operator::Rem => toward(a, wanted),
-                Operator::Pow2 => toward(a, i128::from(128 - wanted.saturating_sub(1).max(0).leading_zeros())),
-                Operator::Bits(BitOp::And, _) => [(a, x & !y | wanted), (b, y & !x | wanted), (a, x | y)].into_iter().for_each(|(part, value)| toward(part, value)),
-                Operator::Bits(BitOp::Or, _) => [(a, wanted), (b, wanted)].into_iter().for_each(|(part, value)| toward(part, value)),
-                Operator::Bits(BitOp::Xor, _) => [(a, wanted ^ y), (b, wanted ^ x)].into_iter().for_each(|(part, value)| toward(part, value)),
-                Operator::Add => toward(a, wanted.checked_sub(y)?),
-            }
-        }
-        _ => {}
-    }
-    Some(())
 }

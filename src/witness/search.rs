@@ -68,6 +68,7 @@ struct Search<'a> {
     corpus: Vec<Rc<Trace>>,
     /// Runs to make next.
     ready: Vec<Assignment>,
+    tried_aliases: FxHashSet<(InputId, crate::interp::inputs::Alias)>,
     useful: FxHashMap<usize, FixedBitSet>,
     /// The functions whose constants have been gathered.
     read_functions: FxHashSet<usize>,
@@ -78,9 +79,9 @@ struct Search<'a> {
 }
 
 pub fn search(program: &Program, targets: &Targets, root: usize, effort: Effort) -> Found {
-    let (queue, candidates, offers, corpus, useful, read_functions, done, witnesses) = Default::default();
+    let (queue, candidates, offers, corpus, tried_aliases, useful, read_functions, done, witnesses) = Default::default();
     let (session, flipper, ready) = (Session::default(), Flipper::new(effort.queries), (0..4).rev().map(|seed| Assignment { seed, ..Assignment::default() }).collect());
-    let mut search = Search { program, targets, root, effort, session, flipper, queue, candidates, offers, corpus, ready, useful, read_functions, done, witnesses, spent: 0, last_progress: 0 };
+    let mut search = Search { program, targets, root, effort, session, flipper, queue, candidates, offers, corpus, ready, tried_aliases, useful, read_functions, done, witnesses, spent: 0, last_progress: 0 };
     for round in 0.. {
         if search.spent >= effort.total || search.spent - search.last_progress >= effort.patience || search.is_finished() {
             break;
@@ -119,7 +120,7 @@ impl Search<'_> {
         let limit = if is_long { self.effort.per_run } else { (self.effort.per_run / 64).max(4000) };
         let mut machine = Machine::new(self.program, &judge, &mut self.session, &assignment, limit);
         let halt = machine.run(self.root);
-        let Machine { steps, used, events, failures, new_blocks, wanted_alias, .. } = machine;
+        let Machine { steps, used, events, failures, new_blocks, wanted_aliases, .. } = machine;
         self.spent += steps + RUN_COST + events.len() as u64 * 4;
         let trace = Rc::new(Trace::new(Assignment { values: used.iter().copied().collect(), ..assignment }, used, events));
         for failure in &failures {
@@ -129,10 +130,13 @@ impl Search<'_> {
                 self.last_progress = self.spent;
             }
         }
-        if let Some((pointer, other)) = wanted_alias.filter(|(pointer, _)| !trace.assignment.aliases.contains_key(pointer)) {
-            let mut repaired = trace.assignment.clone();
-            repaired.aliases.insert(pointer, other);
-            self.ready.push(repaired);
+        for (pointer, alias) in wanted_aliases.into_iter().filter(|(pointer, _)| !trace.assignment.aliases.contains_key(pointer)) {
+            // A run that ended for want of an alias is always repaired. One that went on is tried once.
+            if self.tried_aliases.insert((pointer, alias)) || alias.1.is_none() {
+                let mut repaired = trace.assignment.clone();
+                repaired.aliases.insert(pointer, alias);
+                self.ready.push(repaired);
+            }
         }
         if new_blocks > 0 || self.corpus.is_empty() {
             self.last_progress = self.spent;
@@ -213,7 +217,9 @@ impl Search<'_> {
         let random = |salt: u64| mix(round, salt);
         // Later runs of the corpus have gone deeper.
         let parent = self.corpus.get((random(1) as usize % self.corpus.len().max(1)).max(random(2) as usize % self.corpus.len().max(1)));
-        let Some(parent) = parent.filter(|parent| !parent.used.is_empty() && random(3) % 3 != 0) else { return Assignment { seed: round + 4, ..Assignment::default() } };
+        let Some(parent) = parent.filter(|parent| !parent.used.is_empty() && random(3) % 3 != 0) else {
+            return Assignment { seed: round + 4, aliases: parent.map(|parent| parent.assignment.aliases.clone()).unwrap_or_default(), ..Assignment::default() };
+        };
         let mut assignment = Assignment { seed: if random(4) % 2 == 0 { round + 4 } else { parent.assignment.seed }, ..parent.assignment.clone() };
         for change in 0..=random(5) % 3 {
             let (id, old) = parent.used[random(10 + change) as usize % parent.used.len()];

@@ -7,13 +7,14 @@
 use crate::core::Function;
 use crate::source::Span;
 use crate::timings;
+use rustix::io::{FdFlags, fcntl_setfd};
 use rustix::process::{Signal, getpid, kill_process};
 use serde::{Deserialize, Serialize};
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read};
-use std::os::fd::AsFd;
+use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::fs::FileExt;
 use std::os::unix::process::{ExitStatusExt, parent_id};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -34,6 +35,8 @@ const RECORD_BYTES: usize = 16;
 #[derive(Default, Serialize, Deserialize)]
 struct Orders {
     parent: u32,
+    /// Inherited from the parent.
+    journal: RawFd,
     /// The tasks that ended an earlier worker, by hash, with the reason to give.
     failed: BTreeMap<u64, String>,
     /// Set to find out which of several running tasks crashed.
@@ -126,7 +129,7 @@ pub fn supervise() -> Role {
     let mut orders = Orders { parent: std::process::id(), ..Orders::default() };
     while orders.failed.len() < FAILURE_LIMIT {
         // Where no worker can be started, an unprotected scan is better than none.
-        let Ok((status, running)) = run_worker(&orders) else { return Role::Work { one_thread: false } };
+        let Ok((status, running)) = run_worker(&mut orders) else { return Role::Work { one_thread: false } };
         let stops = [Signal::INT, Signal::TERM, Signal::HUP, Signal::QUIT].map(Signal::as_raw);
         if let Some(signal) = status.signal().filter(|signal| stops.contains(signal)) {
             return Role::Done(Ok(128 + signal as u8));
@@ -156,14 +159,15 @@ fn describe(status: ExitStatus) -> String {
 }
 
 /// Gives how the worker ended, and the records of the tasks that were running then.
-fn run_worker(orders: &Orders) -> io::Result<(ExitStatus, Vec<(u64, u64)>)> {
+fn run_worker(orders: &mut Orders) -> io::Result<(ExitStatus, Vec<(u64, u64)>)> {
     let mut journal = tempfile::tempfile()?;
+    fcntl_setfd(&journal, FdFlags::empty())?;
+    orders.journal = journal.as_raw_fd();
     let status = Command::new(std::env::current_exe()?)
         .args(std::env::args_os().skip(1))
         .env(ORDERS_VARIABLE, serde_json::to_string(orders)?)
         // libclang's own recovery jumps out of the crash, and leaves locks and memory as they were.
         .env("LIBCLANG_DISABLE_CRASH_RECOVERY", "1")
-        .stdin(journal.try_clone()?)
         .status()?;
     let mut bytes = Vec::new();
     journal.read_to_end(&mut bytes)?;
@@ -173,8 +177,8 @@ fn run_worker(orders: &Orders) -> io::Result<(ExitStatus, Vec<(u64, u64)>)> {
 
 fn become_worker(orders: Orders) -> Role {
     let one_thread = orders.one_thread;
-    if let Ok(journal) = io::stdin().as_fd().try_clone_to_owned() {
-        let worker = WORKER.get_or_init(|| Worker { orders, journal: journal.into(), slots: Mutex::default() });
+    if let Ok(journal) = File::options().write(true).open(format!("/dev/fd/{}", orders.journal)) {
+        let worker = WORKER.get_or_init(|| Worker { orders, journal, slots: Mutex::default() });
         // Without the thread, only hangs go unnoticed.
         let _ = std::thread::Builder::new().spawn(|| worker.watch());
     }

@@ -116,8 +116,8 @@ fn mistake(span: Span, message: &str) -> Problem {
     let mut quoted = message.split('`').skip(1).step_by(2);
     let (Some((_, kind)), Some(word)) = (kind, quoted.next()) else { return Problem::error(span, message.trim()) };
     let known: Vec<&str> = quoted.collect();
-    let help =
-        suggestion(word, known.iter().copied()).unwrap_or_else(|| format!("expected one of {}", known.join(", ")));
+    let help = suggestion(&word.to_lowercase(), known.iter().copied())
+        .unwrap_or_else(|| format!("expected one of {}", known.join(", ")));
     Problem::error(span, format!("unknown {kind} `{word}`")).with_help(help)
 }
 

@@ -13,9 +13,9 @@ use walkdir::{DirEntry, WalkDir};
 /// Build tools keep their own test programs there.
 const PASSED_OVER: [&str; 3] = ["CMakeFiles", "meson-private", "node_modules"];
 /// A project's own file of such a name is a stand-in for another platform.
-const SYSTEM_HEADERS: &str = "assert ctype dirent dlfcn endian errno fcntl float getopt inttypes limits locale malloc math \
-    memory poll pthread regex setjmp signal stdarg stdatomic stdbool stddef stdint stdio stdlib string strings termios \
-    threads time unistd wchar";
+const SYSTEM_HEADERS: &str = "assert ctype dirent dlfcn endian errno fcntl float getopt inttypes limits locale \
+    malloc math memory poll pthread regex setjmp signal stdarg stdatomic stdbool stddef stdint stdio stdlib string \
+    strings termios threads time unistd wchar";
 
 struct Include {
     name: String,
@@ -45,9 +45,11 @@ pub fn sources(folder: &Path, excludes: &Excludes, problems: &mut Vec<Problem>) 
     let units: Vec<_> = units.map(|file| (file, tree.follow(file))).collect();
     // A C file that another includes is checked as part of it, unless the two include each other.
     let reached: HashMap<_, _> = units.iter().map(|(file, (_, read))| (file.as_path(), read)).collect();
-    let is_part =
-        |file: &Path| reached.iter().any(|(other, read)| read.contains(file) && !reached[file].contains(other));
-    let whole = units.iter().filter(|(file, _)| !is_part(file));
+    let mut parts = HashSet::<&Path>::new();
+    for (whole, read) in &reached {
+        parts.extend(read.iter().filter(|part| reached.get(*part).is_some_and(|theirs| !theirs.contains(whole))));
+    }
+    let whole = units.iter().filter(|(file, _)| !parts.contains(file.as_path()));
     whole.map(|(file, (arguments, _))| Source { path: shown(file), arguments: arguments.clone() }).collect()
 }
 
@@ -56,9 +58,9 @@ fn walk(folder: &Path, problems: &mut Vec<Problem>) -> Vec<PathBuf> {
     let top = identity(folder);
     let is_wanted = |entry: &DirEntry| {
         let name = entry.file_name().to_string_lossy();
-        // A folder inside the tree is met under its own name too.
-        let is_detour =
-            entry.path_is_symlink() && entry.file_type().is_dir() && identity(entry.path()).starts_with(&top);
+        // A folder inside the tree is met under its own name too, and one above it was not asked for.
+        let leads_back = |real: PathBuf| real.starts_with(&top) || top.starts_with(&real);
+        let is_detour = entry.path_is_symlink() && entry.file_type().is_dir() && leads_back(identity(entry.path()));
         entry.depth() == 0 || !(name.starts_with('.') || PASSED_OVER.contains(&&*name) || is_detour)
     };
     let is_c = |path: &Path| matches!(path.extension().and_then(OsStr::to_str), Some("c" | "i" | "h" | "inc" | "def"));

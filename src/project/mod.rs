@@ -6,7 +6,7 @@ pub mod flags;
 mod folder;
 
 use crate::scan::{Source, display_path};
-use crate::source::{Problem, Span, from_utf16, to_text};
+use crate::source::{Problem, Severity, Span, from_utf16, to_text};
 use config::Excludes;
 use database::Database;
 use std::collections::{BTreeMap, HashSet};
@@ -21,7 +21,7 @@ pub struct Request<'a> {
     pub excludes: &'a Excludes,
 }
 
-/// Gives each file once, sorted by path. Fails if there is none, or if a database that is needed is unreadable.
+/// Gives each file once, sorted by path. Fails if there is nothing to report, or a needed database is unreadable.
 pub fn find(request: &Request) -> Result<(Vec<Source>, Vec<Problem>), Problem> {
     let mut finder = Finder { request, databases: BTreeMap::new(), problems: Vec::new() };
     let mut sources = Vec::new();
@@ -30,7 +30,7 @@ pub fn find(request: &Request) -> Result<(Vec<Source>, Vec<Problem>), Problem> {
         ([], None) => sources = finder.in_folder(request.root)?,
         (paths, _) => {
             for path in paths.iter().map(Path::new) {
-                sources.extend(if path.is_dir() { finder.in_folder(path)? } else { vec![finder.file(path)?] });
+                sources.extend(if path.is_dir() { finder.in_folder(path)? } else { finder.file(path)? });
             }
         }
     }
@@ -39,7 +39,7 @@ pub fn find(request: &Request) -> Result<(Vec<Source>, Vec<Problem>), Problem> {
     let mut seen = HashSet::new();
     sources.retain(|source| seen.insert(identity(Path::new(&source.path))));
     sources.sort_by(|a, b| a.path.cmp(&b.path));
-    if sources.is_empty() {
+    if sources.is_empty() && finder.problems.iter().all(|problem| problem.severity != Severity::Error) {
         let help = "name C files or a folder that has some, or give a compile database with `-p`";
         return Err(Problem::error(None, "found no C files to check").with_help(help.to_owned()));
     }
@@ -77,9 +77,15 @@ impl Finder<'_> {
         database.map_or(Ok(Vec::new()), |database| self.listed(&database, Some(path)))
     }
 
-    fn file(&mut self, path: &Path) -> Result<Source, Problem> {
-        let listed = self.listed_by_project(path)?.pop();
-        Ok(listed.unwrap_or_else(|| Source { path: shown(path), arguments: Vec::new() }))
+    fn file(&mut self, path: &Path) -> Result<Vec<Source>, Problem> {
+        // A source is read more than once, and a pipe would be empty the second time.
+        if path.exists() && !path.is_file() {
+            let problem = Problem::error(Span::whole(&path.to_string_lossy()), "this is not a regular file");
+            self.problems.push(problem.with_help("save the code to a file first".to_owned()));
+            return Ok(Vec::new());
+        }
+        let listed = self.listed_by_project(path)?;
+        Ok(if listed.is_empty() { vec![Source { path: shown(path), arguments: Vec::new() }] } else { listed })
     }
 
     fn in_folder(&mut self, folder: &Path) -> Result<Vec<Source>, Problem> {

@@ -1,10 +1,9 @@
 //! One self-contained page. The report goes in as JSON, which the page's script only ever inserts as text.
 
-use super::Finding;
 use super::review::{Review, Standing, grouped};
 use super::sources::token_length;
-use super::{printable, text};
-use crate::source::{Position, Span, to_text};
+use super::{Finding, WitnessReport, printable, text};
+use crate::source::{Position, Problem, Span, to_text};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -22,7 +21,8 @@ pub fn write(out: &mut dyn Write, review: &Review) -> io::Result<()> {
     writeln!(out, "{PAGE}<style>\n{STYLE}</style>")?;
     let problems = grouped(&report.problems).into_iter().map(|(problem, others)| {
         let place = problem.span.as_ref().map(Span::to_string);
-        json!({"severity": problem.severity, "place": place, "message": problem.message, "help": problem.help, "others": others})
+        let Problem { severity, message, help, .. } = problem;
+        json!({"severity": severity, "place": place, "message": message, "help": help, "others": others})
     });
     let skipped = report.functions.iter().filter_map(|function| {
         let message = format!("`{}` is skipped: {}", function.name, function.skipped.as_ref()?);
@@ -57,6 +57,7 @@ fn check(review: &Review, finding: &Finding, standing: &Standing) -> Value {
     let places = |places: &[(Span, String)]| -> Vec<Value> {
         places.iter().map(|(span, what)| json!({"file": span.file, "line": span.at.line, "message": what})).collect()
     };
+    let witness = |it: &WitnessReport| json!({"entry": it.entry, "inputs": it.inputs, "steps": places(&it.steps)});
     let mut check = json!({
         "line": span.at.line,
         "from": review.sources.utf16_column(&span.file, span.at) - 1,
@@ -73,7 +74,7 @@ fn check(review: &Review, finding: &Finding, standing: &Standing) -> Value {
             "related": places(&finding.related),
             "suppressed": standing.suppressed,
             "baselined": standing.baselined,
-            "witness": finding.witness.as_ref().map(|it| json!({"entry": it.entry, "inputs": it.inputs, "steps": places(&it.steps)})),
+            "witness": finding.witness.as_ref().map(witness),
         });
     }
     check

@@ -143,7 +143,9 @@ impl Describer<'_> {
             finding.notes.push(format!("`{narrow}` is promoted to `{type_name}` before the operation, so the arithmetic is signed"));
         }
         finding.related.extend(function.sites.macro_definition(check.site).map(|span| (span, "the operation is in this macro".to_owned())));
-        finding.help = self.results.suggestions.get(&key).map(|clause| format!("`/*@ {clause} @*/` on `{}` would prove it", function.name));
+        // Where a caller passes the failing values, a `requires` would only move the finding there.
+        let is_own = self.results.witnesses.get(&key).is_none_or(|witness| witness.entry == function.sym);
+        finding.help = self.results.suggestions.get(&key).filter(|_| is_own).map(|clause| format!("`/*@ {clause} @*/` on `{}` would prove it", function.name));
         Some(finding)
     }
 

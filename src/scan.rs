@@ -88,7 +88,7 @@ impl Scan {
             // A unit with an error may lack a header that has been added since.
             let is_current = |cached: &CachedUnit| {
                 cached.unit.problems.iter().all(|problem| problem.severity != crate::source::Severity::Error)
-                    && cached.inputs.iter().all(|(path, hash)| std::fs::read(path).is_ok_and(|bytes| fingerprint(&from_utf16(&bytes).unwrap_or(bytes)) == *hash))
+                    && cached.inputs.iter().all(|(path, hash)| Path::new(path).is_file() && std::fs::read(path).is_ok_and(|bytes| fingerprint(&from_utf16(&bytes).unwrap_or(bytes)) == *hash))
                     && cached.neighbours == neighbours(source, &cached.inputs)
             };
             let environment = ["LIBCLANG_PATH", "CPATH", "C_INCLUDE_PATH"].map(std::env::var_os);

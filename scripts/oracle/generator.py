@@ -109,7 +109,8 @@ class Writer:
         if roll < 0.33:
             return f"{self.place()} {self.random.choice(OPERATORS)}= {self.expression(1)};\n"
         if roll < 0.4:
-            return f"{self.place()}{self.random.choice(['++', '--'])};\n"
+            # clang steps an unsigned bit-field in `unsigned`, where C promotes it to `int`.
+            return f"({self.place().replace('s.bits', 's.whole')}){self.random.choice(['++', '--'])};\n"
         if roll < 0.45:
             return f"{self.place()} = {self.constant()};\n"
         if roll < 0.49 or (roll < 0.55 and not self.helpers):

@@ -17,7 +17,8 @@ static void report(struct site *site, const char *rule) {
   exit(0);
 }
 
-static int width(const struct type *type) { return 1 << (type->info >> 1); }
+/* The left operand of `<<=` is described as it is before promotion. */
+static int width(const struct type *type) { return type->info >> 1 < 5 ? 32 : 1 << (type->info >> 1); }
 
 static void overflow(struct site *site) { report(site, site->left->info & 1 ? "signed-overflow" : "unsigned-wrap"); }
 

@@ -47,12 +47,15 @@ impl<'u> Reader<'u> {
             (CXCursor_UnaryOperator, &[operand]) => self.unary(cursor, operand, value_type),
             (CXCursor_BinaryOperator | CXCursor_CompoundAssignOperator, &[left, right]) => {
                 let (op, assigns) = binary_operator(cursor.binary_operator())?;
+                let operands = (self.operand(left), self.operand(right));
                 let location = match op {
+                    // libclang walks a whole chain of operators to find where one starts.
+                    _ if self.current.failure.is_some() => None,
                     Some(Binary::Arith(op)) => Some(self.locate_after(cursor, left, op.symbol(), Some(right))),
                     _ if assigns && op.is_some() => Some(self.locate(cursor, "")),
                     _ => None,
                 };
-                let (left, right) = (self.operand(left), self.operand(right));
+                let (left, right) = operands;
                 value(if assigns { ExprKind::Assign(op, left, right) } else { ExprKind::Binary(op?, left, right) }, location)
             }
             (CXCursor_ConditionalOperator, &[test, yes, no]) => {

@@ -135,6 +135,7 @@ impl Prover {
 
     fn search_upper(&mut self, linear: &Linear, goal: i128, search: &mut Search) -> i128 {
         let mut best = linear.constant;
+        self.searches += 1;
         for &(atom, factor) in &linear.parts {
             let range = self.atom_range(atom, search);
             if range.is_empty() {

@@ -36,6 +36,8 @@ pub struct Prover {
     pub(super) relations: FxHashMap<Term, Vec<Term>>,
     /// How many sums one search for a bound may look at.
     pub search_fuel: u32,
+    /// How many it has looked at in all.
+    pub searches: u64,
     /// Whether queries get every fact in reach, as they must where contradictions prune states.
     pub takes_whole_path: bool,
     /// Whether a model that a short search finds spares the solver a query.
@@ -60,8 +62,9 @@ impl Prover {
             is_recorded: FixedBitSet::new(),
             relations: FxHashMap::default(),
             search_fuel: 24,
+            searches: 0,
             takes_whole_path: false,
-            guesses_models: budget.limits.terms < 1000 || std::env::var_os("GM").is_some(), // DEBUG
+            guesses_models: budget.limits.terms < 1000,
             infinity: None,
             budget,
             solver: Solver::new(budget.resources),

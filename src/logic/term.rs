@@ -154,10 +154,6 @@ impl Node {
 }
 
 impl Terms {
-    pub fn count(&self) -> usize {
-        self.nodes.len()
-    }
-
     pub fn find(&self, node: &Node) -> Option<Term> {
         self.known.get(node).copied()
     }

@@ -80,8 +80,7 @@ impl<'a> Lowerer<'_, 'a> {
             }
             StmtKind::ComputedGoto(target) => {
                 let target = self.value(target);
-                self.open_jumps.push((self.current, false));
-                self.end(Exit::Jump(target, Vec::new()));
+                self.dispatch(target);
             }
             StmtKind::Break => self.leave(self.breaks.last().copied()),
             StmtKind::Continue => self.leave(self.continues.last().copied()),
@@ -244,6 +243,21 @@ impl<'a> Lowerer<'_, 'a> {
         });
         self.clean_up(&self.with_cleanups(0));
         self.end(Exit::Return(result));
+    }
+
+    /// All computed gotos share one jump, so that an interpreter's handlers form one plain loop.
+    fn dispatch(&mut self, target: Expr) {
+        let shared = self.open_jumps.iter().find_map(|&(block, is_asm)| match self.body.blocks[block.index()].exit {
+            Exit::Jump(Expr::Var(var), _) if !is_asm => Some((block, var)),
+            _ => None,
+        });
+        let (block, var) = shared.unwrap_or_else(|| (self.block(), self.temporary(Scalar::Pointer)));
+        self.emit(Instr::Assign(var, target));
+        self.end(Exit::Goto(block));
+        if shared.is_none() {
+            self.body.blocks[block.index()].exit = Exit::Jump(Expr::Var(var), Vec::new());
+            self.open_jumps.push((block, false));
+        }
     }
 
     /// An operand that is an lvalue may be an output.

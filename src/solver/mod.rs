@@ -65,9 +65,7 @@ impl Solver {
         *uses += 1;
         solver.push(1)?;
         side_conditions.into_iter().chain([formula]).try_for_each(|fact| solver.assert_formula(fact))?;
-        let t0 = std::time::Instant::now(); // DEBUG
         let result = solver.check_sat()?;
-        if std::env::var_os("OP_Q").is_some() { eprintln!("Q {:?} {}us {} {}", logic, t0.elapsed().as_micros(), result, if std::env::var_os("OP_QQ").is_some() { format!("{:?}", solver.get_assertions().iter().map(|t| t.to_string()).collect::<Vec<_>>()) } else { String::new() }); } // DEBUG
         let answer = if result.is_unsat() {
             Answer::Unsat
         } else if result.is_sat() {
@@ -92,7 +90,6 @@ fn start(manager: &cvc5::TermManager, logic: Logic, resources: u64) -> cvc5::Res
     for (option, value) in [("incremental", "true"), ("produce-models", "true"), ("decision", "internal"), ("rlimit-per", &resources)] {
         solver.set_option(option, value)?;
     }
-    for kv in std::env::var("OP_O").unwrap_or_default().split_whitespace() { let (k, v) = kv.split_once('=').unwrap(); solver.set_option(k, v)?; } // DEBUG
     solver.set_logic(["QF_UFLIA", "QF_UFNIA", "ALL"][logic as usize])?;
     Ok(solver)
 }

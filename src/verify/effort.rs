@@ -36,17 +36,19 @@ impl Effort {
         let scale = if is_specified { self.0.max(32) } else { self.0 };
         let limits = if scale >= 16 { Limits { steps: 4000, terms: 3000 } } else { Limits { steps: 200, terms: 120 } };
         let (queries, resources) = if is_specified { (scale * 100, 3000 * u64::from(scale)) } else { (tune("SQ", 3) as u32 * scale, tune("SR", 4000) + 400 * u64::from(scale)) };
-        Mode { budget: Budget { queries, resources, limits }, ..Mode::CHEAP }
+        Mode { budget: Budget { queries, resources, limits }, work: if is_specified { 400_000 } else { Mode::CHEAP.work }, ..Mode::CHEAP }
     }
 
-    /// The further ways to prove what is still open, cheapest first.
-    pub fn strategies(self, is_specified: bool) -> Vec<Mode> {
-        let (cheap, solver) = (Mode::CHEAP, self.solver(is_specified));
+    /// The further ways to prove what is still open in a function of this size, cheapest first.
+    pub fn strategies(self, is_specified: bool, size: usize) -> Vec<Mode> {
+        let work = if is_specified { 400_000 } else { tune("SW", 6000) * u64::from(self.0) };
+        let [cheap, solver] = [Mode::CHEAP, self.solver(is_specified)].map(|mode| Mode { work, ..mode });
         match self.is_high() || is_specified {
-            false => vec![Mode { guess: true, ..cheap }],
+            false if size > tune("GS", 400) as usize => Vec::new(),
+            false => vec![Mode { guess: true, work: work.max(12_000), ..cheap }],
             true => vec![
                 Mode { guess: true, ..cheap },
-                Mode { partition: true, ..cheap },
+                Mode { partition: true, work: 2 * work, ..cheap },
                 Mode { peel: 70, ..cheap },
                 Mode { guess: true, ..solver },
                 Mode { guess: true, peel: 1, induction: 1, ..solver },
@@ -57,7 +59,7 @@ impl Effort {
     /// The search that comes before the solver.
     pub fn quick_search(self) -> witness::Effort {
         let scale = u64::from(self.0);
-        witness::Effort { total: tune("QT", 300_000) + 25_000 * scale, patience: tune("QP", 30_000) + 3000 * scale, per_run: 10_000 + 3000 * scale, queries: 0 }
+        witness::Effort { total: (tune("QT", 150_000) * scale).min(1_000_000), patience: (tune("QP", 15_000) * scale).min(120_000), per_run: 10_000 + 3000 * scale, queries: 0 }
     }
 
     /// The search for what no proof has settled. The entries of a program share its budget.

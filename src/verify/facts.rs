@@ -24,10 +24,12 @@ pub struct Mode {
     pub induction: u32,
     /// Whether to keep a state for each value of a loop's state variable.
     pub partition: bool,
+    /// How many instructions a run may take before it stops looking for invariants.
+    pub work: u64,
 }
 
 impl Mode {
-    pub const CHEAP: Mode = Mode { budget: Budget::NONE, guess: false, peel: 0, induction: 0, partition: false };
+    pub const CHEAP: Mode = Mode { budget: Budget::NONE, guess: false, peel: 0, induction: 0, partition: false, work: 25_000 };
 }
 
 /// What a run is to do with a check.

@@ -4,7 +4,7 @@
 //! bounds that are inductive by construction. `guess` starts from what holds on entry and weakens it.
 
 use super::engine::Engine;
-use super::loops::{Head, Source, Varying, WORK_LIMIT};
+use super::loops::{Head, Source, Varying};
 use super::state::State;
 use crate::core::graph::Loop;
 use crate::logic::path::Path;
@@ -229,7 +229,7 @@ impl<'p> Engine<'p> {
                 self.tighten(head, templates, &back);
                 return true;
             }
-            if self.work > WORK_LIMIT {
+            if self.is_spent() {
                 break;
             }
         }

@@ -10,9 +10,6 @@ use crate::link::effects::Effects;
 use crate::logic::range::Range;
 use crate::logic::term::Term;
 
-/// After this many instructions in one run, loops get one trial iteration only.
-pub const WORK_LIMIT: u64 = 400_000;
-
 /// Where a value that changes in a loop is kept.
 #[derive(Clone, Copy, Debug)]
 pub enum Source {
@@ -47,14 +44,41 @@ pub struct Iteration {
 }
 
 impl<'p> Engine<'p> {
+    /// Instructions run so far, with the searches for bounds, which cost less each.
+    fn work_done(&self) -> u64 {
+        self.work + self.prover.searches / 3
+    }
+
+    /// From here on, loops get the least that is sound.
+    pub(super) fn is_spent(&self) -> bool {
+        self.work_done() > self.mode.work
+    }
+
+    /// One pass without invariants. The head stands for every state that any entry leads to.
+    fn run_once(&mut self, cycle: &'p Loop) {
+        let waiting = self.frame().flow.waiting.iter().filter(|(block, _)| cycle.contains(**block));
+        let entries = waiting.flat_map(|(_, states)| states).cloned().collect();
+        let entry = self.merge_alike(entries, Some(&self.graph().live[cycle.head.index()]));
+        for state in self.forget(cycle, entry, None).states {
+            self.run_block(cycle.head, 0, state);
+        }
+        self.run_steps(&cycle.steps);
+        self.frame_mut().flow.waiting.remove(&cycle.head);
+    }
+
     pub(super) fn run_loop(&mut self, cycle: &'p Loop) {
+        let is_plain = !self.owning && !self.is_specified && self.body().loops.is_empty() && self.body().logicals.is_empty();
+        let mut entered = self.frame().flow.waiting.iter().filter(|(block, states)| cycle.contains(**block) && !states.is_empty());
+        if is_plain && self.is_spent() && entered.any(|(block, _)| *block != cycle.head || self.work_done() > 2 * self.mode.work) {
+            return self.run_once(cycle);
+        }
         // A jump into the middle runs to the head first, and is then one more way to enter.
         if self.frame().flow.waiting.keys().any(|block| *block != cycle.head && cycle.contains(*block)) {
             self.run_steps(&cycle.steps);
         }
         let (spec, mut states) = (self.body().loop_at(cycle.head), self.take_waiting(cycle.head));
         for _ in 0..if spec.is_some() || self.quiet { 0 } else { self.mode.peel } {
-            if states.is_empty() || self.work > WORK_LIMIT / 8 {
+            if states.is_empty() || self.work_done() > self.mode.work / 4 {
                 break;
             }
             states = self.advance(cycle, states);
@@ -153,7 +177,7 @@ impl<'p> Engine<'p> {
         let mut trial = self.trial(cycle, head.states.clone());
         let mut templates = self.templates(&mut head, &trial.back, mark);
         self.tighten(&head, &mut templates, &trial.back);
-        let is_spent = self.work > WORK_LIMIT;
+        let is_spent = self.is_spent();
         if self.quiet && (cycle.depth > 2 || is_spent) {
             // Inside another loop's trial, it is enough to tell the exits what was found.
             let exits = trial.out.waiting.values_mut().flatten().chain(trial.out.returned.iter_mut().map(|(state, _)| state));
@@ -169,14 +193,14 @@ impl<'p> Engine<'p> {
                 self.add_counter_templates(&head, &mut templates, &back);
                 self.tighten(&head, &mut templates, &back);
             }
-            if self.mode.guess && (self.prover.has_solver() || cycle.blocks.len() <= super::effort::tune("GB", 100) as usize) && self.guess(cycle, &head, &mut templates) {
+            if self.mode.guess && self.guess(cycle, &head, &mut templates) {
                 // A guessed bound can limit a counter, that one a sum, and that one a sum of sums.
                 for _ in 0..2 {
                     let (states, known) = (assuming(self, &templates), templates.len());
                     let back = self.trial(cycle, states).back;
                     self.add_counter_templates(&head, &mut templates, &back);
                     self.tighten(&head, &mut templates, &back);
-                    if templates.len() == known {
+                    if templates.len() == known || self.is_spent() {
                         break;
                     }
                 }

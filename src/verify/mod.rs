@@ -175,16 +175,21 @@ impl<'a> Verifier<'a> {
         self.search(&mut rounds, false);
         let is_specified = rounds.knowledge.is_specified.clone();
         self.phase("solver", || rounds.run(Order::Any, |function| effort.solver(is_specified[function])));
-        let (plain, specified) = (effort.strategies(false), effort.strategies(true));
-        let has_loops: Vec<bool> = rounds.knowledge.inputs.iter().map(|inputs| inputs.bodies.iter().any(|body| !self.program.linkage[*body].loop_effects.is_empty())).collect();
-        for step in 0..specified.len() {
+        let strategies_of = |function: usize| {
+            let bodies = &rounds.knowledge.inputs[function].bodies;
+            let has_loops = bodies.iter().any(|body| !self.program.linkage[*body].loop_effects.is_empty());
+            let size = bodies.iter().map(|body| self.program.functions[*body].body.size()).sum();
+            if has_loops { effort.strategies(is_specified[function], size) } else { Vec::new() }
+        };
+        let strategies: Vec<Vec<Mode>> = (0..count).map(strategies_of).collect();
+        for (step, name) in ["guessing", "state machines", "peeling", "invariants", "induction"].into_iter().enumerate() {
             if step == 3 {
                 self.search(&mut rounds, true);
             }
-            let mode_of = |function: usize| if is_specified[function] { specified.get(step) } else { plain.get(step) }.filter(|_| has_loops[function]).copied();
-            if (0..count).any(|function| mode_of(function).is_some() && rounds.has_work(function)) {
+            if (0..count).any(|function| step < strategies[function].len() && rounds.has_work(function)) {
                 // A function without a further strategy repeats its last run, which the cache has.
-                self.phase(["guessing", "state machines", "peeling", "invariants", "induction"][step], || rounds.run(Order::Any, |function| mode_of(function).unwrap_or(effort.solver(is_specified[function]))));
+                let mode_of = |function: usize| strategies[function].get(step).copied().unwrap_or(effort.solver(is_specified[function]));
+                self.phase(name, || rounds.run(Order::Any, mode_of));
             }
         }
         self.results.failures.append(&mut rounds.failures);

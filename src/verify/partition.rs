@@ -1,7 +1,7 @@
 //! Loops that are state machines: ranges for the loop's variables at each value of the state variable.
 
 use super::engine::Engine;
-use super::loops::{Head, Source, WORK_LIMIT};
+use super::loops::{Head, Source};
 use super::state::State;
 use crate::core::graph::Loop;
 use crate::core::{Comparison, Exit, Expr};
@@ -87,7 +87,7 @@ impl<'p> Engine<'p> {
                 }
             }
             let Some(key) = pending.pop_first() else { return Some(table) };
-            (table.len() <= MOST_STATES && self.work <= WORK_LIMIT).then_some(())?;
+            (table.len() <= MOST_STATES && !self.is_spent()).then_some(())?;
             let states = self.head_within(head, &table[&key].0).into_iter().collect();
             arrivals = self.trial(cycle, states).back;
         }

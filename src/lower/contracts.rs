@@ -207,7 +207,7 @@ impl<'a> Lowering<'a> {
             (attached.logicals, attached.implicit) = (resolver.logicals, resolver.implicit);
             if let Err(error) = outcome {
                 // The library's contract may not fit how an old program declares the function.
-                return self.report(file, Some(error).filter(|_| !library || std::env::var_os("OP_DEBUG").is_some()));
+                return self.report(file, Some(error).filter(|_| !library));
             }
         }
         let Some((mut contract, source)) = finished else { return };

@@ -10,6 +10,8 @@ mod functions;
 pub mod infinity;
 mod items;
 pub mod lexer;
+#[cfg(test)]
+mod library_tests;
 pub mod macros;
 pub mod parser;
 pub mod primitives;

@@ -10,7 +10,7 @@ use super::state::State;
 use crate::core::*;
 use crate::link::effects::Effects;
 use crate::link::{Entry, formats};
-use crate::logic::prover::Proof;
+use crate::logic::prover::{Budget, Proof, Prover};
 use crate::logic::term::Term;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -23,6 +23,9 @@ impl<'p> Engine<'p> {
     pub fn verify(&mut self, function: usize, context: &Bounds) {
         let (source, linkage) = (&self.program.functions[function], &self.program.linkage[function]);
         (self.owning, self.is_specified) = (self.knowledge.owns_heap[function], self.knowledge.is_specified[function]);
+        if self.mode.guess && self.is_beyond_guessing(function) {
+            self.prover = Prover::new(Budget::NONE);
+        }
         self.prover.takes_whole_path = self.owning;
         let is_initial = linkage.entry == Entry::Main && !self.knowledge.is_called[function];
         let mut start = self.empty_state(is_initial);
@@ -58,6 +61,20 @@ impl<'p> Engine<'p> {
         if self.strays > 0 && contract.has_heap() {
             self.record((source.sym, KEEPS_FRAME), Status::Open { reason: Reason::Unbounded, always: false });
         }
+    }
+
+    /// Whether only obligations are open, and quantified invariants make each query about a guess slow.
+    /// Guessed bounds hardly ever prove what such invariants did not.
+    fn is_beyond_guessing(&self, function: usize) -> bool {
+        let is_open = |&body: &usize| {
+            let mut checks = self.program.functions[body].body.checks.iter().zip(&self.knowledge.goals[body]);
+            checks.any(|(check, goal)| *goal == Goal::Prove && !check.rule.is_obligation())
+        };
+        let mut is_quantified = false;
+        for clause in self.program.functions[function].body.loops.iter().flat_map(LoopSpec::clauses) {
+            clause.formula.walk(&mut |spec| is_quantified |= matches!(spec, Spec::Forall(..) | Spec::Apply(..)));
+        }
+        is_quantified && !self.knowledge.inputs[function].bodies.iter().any(is_open)
     }
 
     fn verify_case(&mut self, function: usize, contract: &'p Contract, case: &'p Case, state: State, env: Env<'p>, arguments: &[Term]) {

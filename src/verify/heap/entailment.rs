@@ -126,7 +126,7 @@ impl<'p> Engine<'p> {
         if proof == Proof::Proved {
             return (branches, None);
         }
-        if let Some(branches) = (use_solver && depth > 0).then(|| self.entail_by_cases(state, starts, &trail, depth, fuel)).flatten() {
+        if let Some(branches) = (use_solver && depth > 0 && !self.is_tired_of_heap()).then(|| self.entail_by_cases(state, starts, &trail, depth, fuel)).flatten() {
             return (branches, None);
         }
         // Blame the match that got furthest.

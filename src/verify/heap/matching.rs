@@ -13,6 +13,8 @@ use std::rc::Rc;
 const FOLD_DEPTH: u32 = 8;
 const LEMMA_USES: u32 = 3;
 pub(super) const MATCH_STEPS: u32 = 400;
+/// Without the solver, impossible shapes pile up. Such a run stops matching after this much work.
+const CHEAP_WORK: u64 = 1500;
 
 /// A chunk that is still to be found.
 #[derive(Clone)]
@@ -116,10 +118,14 @@ impl<'p> Engine<'p> {
         })
     }
 
+    pub(super) fn is_tired_of_heap(&self) -> bool {
+        !self.prover.has_solver() && self.work > CHEAP_WORK
+    }
+
     /// Gives true once `found` has asked to stop.
     pub(super) fn search(&mut self, state: &State, mut attempt: Match, trail: &mut Trail, found: Found<'_, 'p>) -> bool {
-        trail.steps += 1;
-        if trail.steps > MATCH_STEPS && !attempt.wanted.is_empty() || self.instantiate(state, &mut attempt, trail).is_none() {
+        (trail.steps, self.work) = (trail.steps + 1, self.work + 1);
+        if (trail.steps > MATCH_STEPS || self.is_tired_of_heap()) && !attempt.wanted.is_empty() || self.instantiate(state, &mut attempt, trail).is_none() {
             return false;
         }
         let is_known = |wanted: &Wanted| !attempt.unknowns.iter().any(|unknown| self.prover.terms.mentions(wanted.chunk.root(), *unknown));

@@ -55,8 +55,8 @@ struct tree *insert(struct tree *t, struct tree *fresh)
     struct tree *l = t->left, *r = t->right;
     if (fresh->key < t->key) {
         l = insert(l, fresh);
-        return height(l) - height(r) > 1 ? rotate_right(l, t, r) : join(l, t, r);
+        return height(l) - height(r) > 1 ? rotate_right(l, t, r) : join(l, t, r); //= signed-overflow flagged
     }
     r = insert(r, fresh);
-    return height(r) - height(l) > 2 ? rotate_left(l, t, r) : join(l, t, r); //= precondition violated
+    return height(r) - height(l) > 2 ? rotate_left(l, t, r) : join(l, t, r); //= precondition violated; signed-overflow flagged
 }

@@ -160,7 +160,7 @@ impl<'a> Lowering<'a> {
             return None;
         }
         if !count_fits && !written.params.is_empty() {
-            let message = format!("`{}` takes {} parameters in the program", entry.name, types.len());
+            let message = format!("`{}` takes {} parameter{} in the program", entry.name, types.len(), if types.len() == 1 { "" } else { "s" });
             self.report(&file.source, [Error::new(entry.prototype, message)]);
             return None;
         }

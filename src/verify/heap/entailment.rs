@@ -152,10 +152,11 @@ impl<'p> Engine<'p> {
         for index in instances {
             let terms = state.chunks[index].terms();
             let rank = if is_missed(self, &terms[..1], Effort::Ranges) { 0 } else if is_missed(self, &terms[1..], Effort::Syntax) { 1 } else { 2 };
-            // The state already knows what the others' cases say, apart from their heavy facts.
+            // The state already knows what the others' cases say, apart from heavy facts and the next level.
             let Chunk::Instance { sym, .. } = state.chunks[index] else { continue };
             let cases = self.program.predicate(sym).into_iter().flat_map(|predicate| &predicate.body).flat_map(|body| &body.0);
-            let tells_more = cases.flat_map(|case| &case.pure).any(|(spec, _)| is_heavy(spec)) && depth == UNFOLD_DEPTH;
+            let is_taken = trail.taken_whole.iter().any(|&root| self.are_equal(state, root, terms[0], Effort::Ranges));
+            let tells_more = depth == UNFOLD_DEPTH && (is_taken || cases.flat_map(|case| &case.pure).any(|(spec, _)| is_heavy(spec)));
             ranked.extend((rank < 2 || tells_more).then_some((rank, index)));
         }
         ranked.sort_unstable();

@@ -45,6 +45,8 @@ pub(super) struct Trail {
     pub steps: u32,
     /// The addresses of cells that were not there, and the roots of instances that were not.
     pub missed: Vec<Term>,
+    /// The roots of instances that were taken as they are, with no attempt to fold them anew.
+    pub taken_whole: Vec<Term>,
     /// The failure that came after the most progress, with how many chunks were left then.
     pub best: Option<(usize, Rc<str>)>,
 }
@@ -142,13 +144,22 @@ impl<'p> Engine<'p> {
             && !wanted.as_is
             && wanted.depth < FOLD_DEPTH
         {
-            ways.extend(self.folds(&attempt, &wanted, *sym, args));
+            if is_known && !ways.is_empty() && self.is_fixed_by_root(*sym) {
+                trail.taken_whole.push(args[0]);
+            } else {
+                ways.extend(self.folds(&attempt, &wanted, *sym, args));
+            }
             ways.extend(if attempt.lemma_uses < LEMMA_USES && is_known { self.by_lemmas(&attempt, &wanted, *sym, args) } else { Vec::new() });
         }
         if ways.is_empty() {
             trail.fail(&attempt, &wanted.text);
         }
         ways.into_iter().any(|way| self.search(state, way, trail, found))
+    }
+
+    /// Whether a predicate has no pointer but its root, so that two instances there cover the same heap.
+    fn is_fixed_by_root(&self, sym: Sym) -> bool {
+        self.program.predicate(sym).is_some_and(|it| it.logicals[1..it.params as usize].iter().all(|param| param.sort != Sort::Pointer))
     }
 
     fn with_chunk(&mut self, attempt: &Match, wanted: &Wanted, index: usize, skip: usize) -> Match {

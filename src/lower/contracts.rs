@@ -1,7 +1,7 @@
 //! Finds each function's contract: on its declarations, in a side file, or in the library's headers.
 
 use super::Lowering;
-use crate::core::{Contract, Scalar, Spec, Var};
+use crate::core::{Assigns, Atom, Contract, Scalar, Spec, Var};
 use crate::frontend::ast::{self, Extent};
 use crate::frontend::types::{Kind, TypeId};
 use crate::source::{Problem, SourceFile, Span};
@@ -38,6 +38,22 @@ struct Part<'a> {
     items: Vec<Item>,
     params: Vec<(String, TypeId)>,
     result: TypeId,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Author {
+    Project,
+    Library,
+    /// The project describes one of the library's allocators, and both contracts hold.
+    Both,
+}
+
+/// Whether a contract says anything of what memory holds.
+fn speaks_of_memory(contract: &Contract) -> bool {
+    let mut atoms = contract.formulas().flat_map(|formula| &formula.0).flat_map(|disjunct| &disjunct.heap);
+    let mut speaks = atoms.any(|(atom, _)| matches!(atom, Atom::Cell { .. })) || contract.domain.iter().any(|formula| formula.has_heap());
+    contract.formulas().for_each(|formula| formula.walk(&mut |spec| speaks |= matches!(spec, Spec::Load(..) | Spec::Apply(..) | Spec::At(..))));
+    speaks
 }
 
 impl<'a> Lowering<'a> {
@@ -124,12 +140,13 @@ impl<'a> Lowering<'a> {
         let mut attached = Attached::default();
         match (parts.is_empty() || broken, library) {
             (true, None) => {}
-            (true, Some(library)) => self.build(function, vec![library], true, &mut attached),
+            (true, Some(library)) => self.build(function, vec![library], Author::Library, &mut attached),
             (false, library) => {
                 // A project that describes an allocator itself rarely says that the memory is new.
                 let allocates = |item: &Item| matches!(&item.kind, ItemKind::Ensures(node) if node.any(&|node| matches!(&node.kind, crate::spec::ast::NodeKind::Call(name, ..) if name == "\\fresh")));
                 let allocator = library.filter(|library| library.items.iter().any(allocates));
-                self.build(function, parts.into_iter().chain(allocator).collect(), false, &mut attached);
+                let author = if allocator.is_some() { Author::Both } else { Author::Project };
+                self.build(function, parts.into_iter().chain(allocator).collect(), author, &mut attached);
             }
         }
         self.attached.insert(function.sym, attached);
@@ -148,10 +165,18 @@ impl<'a> Lowering<'a> {
             other => other.ok(),
         };
         let written_types: Vec<_> = written.params.iter().map(|param| written_type(param.ty.as_ref()?)).collect();
-        let (types, result) = match defined.or(params) {
+        let (mut types, result) = match defined.or(params) {
             Some(real) => (real, result),
             None => (written_types.iter().copied().collect::<Option<_>>()?, written_type(&written.result).unwrap_or(result)),
         };
+        // glibc takes a socket address as a transparent union, which hides the pointer from the contract.
+        let mut hides_pointer = false;
+        for (real, own) in types.iter_mut().zip(&written_types).filter(|_| library.is_some() && function.system) {
+            let is_union = self.cx.types.record(*real).is_some_and(|record| record.is_union);
+            if let Some(own) = own.filter(|own| is_union && self.cx.types.pointee(*own).is_some()) {
+                (*real, hides_pointer) = (own, true);
+            }
+        }
         let count_fits = types.len() == written.params.len() || library == Some(true) && types.len() > written.params.len();
         let is_pointer = |ty: TypeId| self.cx.types.int(ty).is_none();
         let kinds_fit = types.iter().zip(&written_types).all(|(real, own)| own.is_none_or(|own| is_pointer(own) == is_pointer(*real)) && self.cx.types.record(*real).is_none());
@@ -170,6 +195,8 @@ impl<'a> Lowering<'a> {
             items.extend(parsed.0);
             errors.extend(parsed.1);
         }
+        let writes_anywhere = ItemKind::Trait("callbacks".to_owned(), Vec::new());
+        items.extend(hides_pointer.then_some(Item { kind: writes_anywhere, range: entry.prototype, loop_number: None }));
         let own_names = function.definition.iter().flat_map(|it| &it.params).map(|&param| tree.variable(param).name.clone());
         let mut names: Vec<String> = written.params.into_iter().map(|param| param.name).collect();
         names.extend(own_names.skip(names.len()));
@@ -179,8 +206,8 @@ impl<'a> Lowering<'a> {
         is_sound.then(|| Part { file: &file.source, items, params: names.into_iter().zip(types).collect(), result })
     }
 
-    fn build(&mut self, function: &ast::Function, parts: Vec<Part<'a>>, library: bool, attached: &mut Attached<'a>) {
-        let (mut builder, mut finished) = (Builder::default(), None);
+    fn build(&mut self, function: &ast::Function, parts: Vec<Part<'a>>, author: Author, attached: &mut Attached<'a>) {
+        let (mut builder, mut finished, library) = (Builder::default(), None, author == Author::Library);
         let mut signature = (Vec::new(), None);
         for Part { file, mut items, params, result } in parts {
             attached.loops.extend(items.extract_if(.., |item| item.loop_number.is_some()).map(|item| (file, item)));
@@ -214,6 +241,9 @@ impl<'a> Lowering<'a> {
         self.unit.problems.extend(builder.warnings.into_iter().filter(|_| !library));
         (contract.params, contract.result) = signature;
         contract.library = library;
+        if author == Author::Both && !speaks_of_memory(&contract) {
+            contract.assigns.get_or_insert(Assigns { regions: Vec::new(), source: 0, check: None });
+        }
         attached.contract = Some(contract.clone());
         self.unit.contracts.push((function.sym, contract, source));
     }

@@ -48,6 +48,10 @@ impl<'p> Engine<'p> {
             }
             let (mut next, mut env) = (attempt.clone(), Env::over(&lemma.logicals, &[]));
             self.want_premise(&mut next, from, &mut env, Some(wanted), is_hypothesis);
+            // A lemma from one predicate to another cannot feed itself, so its premise may be derived.
+            if let Some((index, _)) = first_instance(from).filter(|(_, own)| *own != sym && !is_hypothesis) {
+                next.wanted[attempt.wanted.len() + index].as_is = false;
+            }
             // A variable of the right side alone is existential there. Only an equation can give its value.
             self.bind_by_equations(&mut env, to);
             for (argument, &value) in arguments.iter().zip(args) {

@@ -121,7 +121,9 @@ impl Describer<'_> {
         let (subject, [holds, may_fail, fails]) = phrases(check);
         let mut finding = plain(function.sites.span(check.site), &function.name, check.rule, format!("{subject} {holds}"));
         let intent = check.intent.or((*status == Status::Intended).then_some(Intent::Ioc));
-        match (status, intent, self.results.witnesses.get(&key)) {
+        let witness = self.results.witnesses.get(&key);
+        let intent = intent.or(witness.is_some_and(|witness| is_modular_sum(check, status, witness)).then_some(Intent::NegativeOperand));
+        match (status, intent, witness) {
             (Status::Proved | Status::Vacuous, _, None) => return Some(finding),
             (_, Some(intent), _) => (finding.verdict, finding.message) = (Verdict::Intended, format!("{subject} {may_fail}, as intended: {}", describe_intent(intent))),
             (_, None, Some(witness)) => {
@@ -144,7 +146,7 @@ impl Describer<'_> {
         }
         finding.related.extend(function.sites.macro_definition(check.site).map(|span| (span, "the operation is in this macro".to_owned())));
         // Where a caller passes the failing values, a `requires` would only move the finding there.
-        let is_own = self.results.witnesses.get(&key).is_none_or(|witness| witness.entry == function.sym);
+        let is_own = witness.is_none_or(|witness| witness.entry == function.sym);
         finding.help = self.results.suggestions.get(&key).filter(|_| is_own).map(|clause| format!("`/*@ {clause} @*/` on `{}` would prove it", function.name));
         Some(finding)
     }
@@ -213,6 +215,13 @@ fn phrases(check: &Check) -> (String, [&'static str; 3]) {
     (subject, phrases)
 }
 
+/// `0u - (unsigned)n` or `size + (size_t)n`, where the code has made sure that `n` is negative.
+fn is_modular_sum(check: &Check, status: &Status, witness: &Witness) -> bool {
+    let Subject::Operation { op: op @ (Op::Add | Op::Sub), ty, signed_casts, .. } = check.subject else { return false };
+    let is_negative = |index: usize| signed_casts[index] && witness.operands[index].is_some_and(|value| IntType::signed(ty.bits).wrap(value) < 0);
+    matches!(status, Status::Open { always: true, .. }) && (is_negative(1) || op == Op::Add && is_negative(0))
+}
+
 fn describe_intent(intent: Intent) -> &'static str {
     match intent {
         Intent::Wraps(_) => "a `wraps` annotation covers it",
@@ -221,6 +230,7 @@ fn describe_intent(intent: Intent) -> &'static str {
         Intent::CarryTest => "the result is tested for wrapping",
         Intent::Countdown => "the wrapped counter is never used",
         Intent::Constant => "it negates a constant",
+        Intent::NegativeOperand => "a value that is known to be negative is cast to unsigned for it",
     }
 }
 

@@ -139,3 +139,27 @@ pub fn display_path(path: &str) -> String {
     let plain = real.unwrap_or(plain);
     plain.strip_prefix(&here).unwrap_or(&plain).to_string_lossy().into_owned()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::Verdict;
+
+    #[test]
+    fn the_header_of_primitives_drives_the_verifier() {
+        let file = tempfile::Builder::new().suffix(".c").tempfile().unwrap();
+        std::fs::write(&file, "int next(short a) { return a + 1; }\n").unwrap();
+        let scan = Scan {
+            sources: vec![Source { path: file.path().display().to_string(), arguments: Vec::new() }],
+            entries: Vec::new(),
+            rules: [Rule::SignedOverflow].into(),
+            side_files: Vec::new(),
+            effort: 1,
+            cache_folder: None,
+        };
+        let verdict = |header: &str| scan.run_with(header, &|_| {}, |_, _, _| {}).checks[0].verdict;
+        assert_eq!(verdict(CORE_HEADER), Verdict::Proved);
+        // Now `add` overflows above 100. No real run does, so there is no witness.
+        assert_eq!(verdict(&CORE_HEADER.replace("a + b <= \\inf", "a + b <= 100").replace("a + b > \\inf", "a + b > 100")), Verdict::Unknown);
+    }
+}

@@ -267,13 +267,15 @@ pub enum Intent {
     CarryTest,
     Countdown,
     Constant,
+    NegativeOperand,
 }
 
 /// What a report says the check is about.
 #[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub enum Subject {
-    /// The C name of the type computed in, and of the narrower type that was promoted to it.
-    Operation { op: Op, ty: IntType, type_name: String, promoted: Option<String> },
+    /// The C name of the type computed in, and of the narrower type that was promoted to it. The flags
+    /// tell which operands are written as casts of signed values.
+    Operation { op: Op, ty: IntType, type_name: String, promoted: Option<String>, signed_casts: [bool; 2] },
     Call(String),
     Clause(String),
     Access,

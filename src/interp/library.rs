@@ -252,6 +252,8 @@ impl<'a> Machine<'a> {
                 let Scanned::Number(_, width) = item else { return None };
                 *width = Some(width.unwrap_or(share).min(share));
             }
+            // These bytes now spell whatever numbers are chosen, so nothing else may choose them.
+            self.fill(Value::of(text.data), room.into(), Background::Unknown).ok()?;
         }
         items.iter().all(|item| !matches!(item, Scanned::Number(_, Some(0)))).then_some(items)
     }

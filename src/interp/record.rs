@@ -135,6 +135,12 @@ impl Machine<'_> {
         }
     }
 
+    /// Whether an input is in memory that the entry's caller prepared, and may keep invariants for.
+    pub fn is_callers_state(&self, id: InputId) -> bool {
+        let Key::Inside(parent, _) = self.inputs.get(id).key else { return false };
+        self.free_globals.0 && matches!(self.inputs.get(parent).key, Key::Parameter(_) | Key::Global(_)) || self.is_callers_state(parent)
+    }
+
     /// How C would name an input of the entry `root`. A choice inside a contract has no name.
     pub fn input_name(&self, root: usize, id: InputId) -> Option<String> {
         let input = self.inputs.get(id);

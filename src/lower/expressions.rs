@@ -399,7 +399,17 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     fn primitive(&mut self, expr: &ast::Expr, op: Op, ty: IntType, args: Vec<(Expr, IntType)>, type_name: String, promoted: Option<String>) -> Expr {
-        let (site, subject) = (self.site(expr.location), Subject::Operation { op, ty, type_name, promoted });
+        let is_signed_cast = |mut operand: &ast::Expr| {
+            while let ExprKind::Cast { operand: inner, implicit: true } = &operand.kind {
+                operand = inner;
+            }
+            matches!(&operand.kind, ExprKind::Cast { operand: inner, .. } if self.types().int(inner.ty).is_some_and(|ty| ty.signed))
+        };
+        let signed_casts = match &expr.kind {
+            ExprKind::Binary(_, a, b) | ExprKind::Assign(_, a, b) if !ty.signed => [is_signed_cast(a), is_signed_cast(b)],
+            _ => [false; 2],
+        };
+        let (site, subject) = (self.site(expr.location), Subject::Operation { op, ty, type_name, promoted, signed_casts });
         let domain = match op {
             Op::Div | Op::Rem => self.check(Rule::DivisionByZero, site, subject.clone()),
             Op::Shl | Op::Shr => self.check(Rule::InvalidShift, site, subject.clone()),

@@ -103,7 +103,7 @@ impl<'a> Runner<'a> {
         let attempt = || {
             let folder = tempfile::tempdir_in(self.folder.path()).map_err(|error| error.to_string())?;
             let (file, binary) = (keep.map_or(folder.path().join("harness.c"), Path::to_owned), folder.path().join("harness"));
-            let text = harness.text(&home.path, &format!("clang -iquote . {} {rest}", file.display()));
+            let text = harness.text(&home.path, &format!("{} -iquote . {} {rest}", self.compiler, file.display()));
             std::fs::write(&file, text).map_err(|error| format!("cannot write {}: {error}", file.display()))?;
             let objects = self.nearest_first(program, witness).into_iter().filter(|(source, _)| *source != home).map(|(_, object)| object);
             let files = [&file].into_iter().chain(objects).map(|path| path.to_string_lossy().into_owned());

@@ -214,12 +214,12 @@ impl<'p> Engine<'p> {
                 self.set(state, *var, value);
             }
             Instr::Load(var, place) => {
-                let addr = self.value(state, &place.addr)?;
+                let addr = self.locate(state, place)?;
                 let value = self.read(state, addr, place.access);
                 self.set(state, *var, value);
             }
             Instr::Store(place, value) => {
-                let (addr, value) = (self.value(state, &place.addr)?, self.value(state, value)?);
+                let (addr, value) = (self.locate(state, place)?, self.value(state, value)?);
                 self.store(state, addr, place.access, value);
             }
             Instr::Copy { to, bytes, .. } | Instr::Zero { to, bytes } => {

@@ -94,7 +94,7 @@ fn declare_data(items: &[Item], unit: &mut TranslationUnit, types: &mut Types, e
 }
 
 fn engine<'p>(knowledge: &'p Knowledge<'p>) -> Engine<'p> {
-    let mut engine = Engine::new(knowledge, &|_| Bounds::ANY, Effort::new(0, 1).solver(true));
+    let mut engine = Engine::new(knowledge, &|_| Bounds::ANY, Effort::new(0, 1).solver(true, 0));
     (engine.owning, engine.is_specified, engine.prover.takes_whole_path) = (true, true, true);
     engine.prover.infinity = Some(engine.prover.terms.var(Range::ALL));
     engine

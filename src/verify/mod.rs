@@ -136,7 +136,7 @@ impl<'a> Verifier<'a> {
 
     /// Proves the predicates' invariants together, and then each lemma from those before it.
     fn prove_laws(&mut self, knowledge: &mut Knowledge) {
-        let (definitions, mode) = (&self.program.definitions, self.effort.solver(true));
+        let (definitions, mode) = (&self.program.definitions, self.effort.solver(true, 0));
         let open = |proof: Proof, missing: String| Status::Open { reason: if proof == Proof::OverBudget { Reason::Budget } else { Reason::Missing(missing) }, always: false };
         let attempt = |knowledge: &Knowledge, sym: Sym| {
             let prove = || {
@@ -174,12 +174,14 @@ impl<'a> Verifier<'a> {
         }
         self.search(&mut rounds, false);
         let is_specified = rounds.knowledge.is_specified.clone();
-        self.phase("solver", || rounds.run(Order::Any, |function| effort.solver(is_specified[function])));
+        let size_of = |bodies: &[usize]| bodies.iter().map(|body| self.program.functions[*body].body.size()).sum();
+        let sizes: Vec<usize> = rounds.knowledge.inputs.iter().map(|inputs| size_of(&inputs.bodies)).collect();
+        let solver = |function: usize| effort.solver(is_specified[function], sizes[function]);
+        self.phase("solver", || rounds.run(Order::Any, solver));
         let strategies_of = |function: usize| {
             let bodies = &rounds.knowledge.inputs[function].bodies;
             let has_loops = bodies.iter().any(|body| !self.program.linkage[*body].loop_effects.is_empty());
-            let size = bodies.iter().map(|body| self.program.functions[*body].body.size()).sum();
-            if has_loops { effort.strategies(is_specified[function], size) } else { Vec::new() }
+            if has_loops { effort.strategies(is_specified[function], sizes[function]) } else { Vec::new() }
         };
         let strategies: Vec<Vec<Mode>> = (0..count).map(strategies_of).collect();
         for (step, name) in ["guessing", "state machines", "peeling", "invariants", "induction"].into_iter().enumerate() {
@@ -187,8 +189,8 @@ impl<'a> Verifier<'a> {
                 self.search(&mut rounds, true);
             }
             if (0..count).any(|function| step < strategies[function].len() && rounds.has_work(function)) {
-                // A function without a further strategy repeats its last run, which the cache has.
-                let mode_of = |function: usize| strategies[function].get(step).copied().unwrap_or(effort.solver(is_specified[function]));
+                // A function without a further strategy repeats its last run, which costs nothing.
+                let mode_of = |function: usize| strategies[function].get(step).copied().unwrap_or(solver(function));
                 self.phase(name, || rounds.run(Order::Any, mode_of));
             }
         }
@@ -265,7 +267,8 @@ impl<'a> Verifier<'a> {
         let of_function = |(function, statuses): (usize, &Vec<Option<Status>>)| {
             let checks = (0..).zip(self.program.functions[function].body.checks.iter().zip(statuses));
             let open = checks.filter(|(_, (check, status))| check.intent.is_none() && matches!(status, Some(Status::Open { .. }))).map(|(id, _)| CheckId(id));
-            suggestions::suggest(&knowledge, self.options.cache, general, function, open.collect())
+            let is_small = self.program.functions[function].body.size() <= self.effort.size_limit();
+            suggestions::suggest(&knowledge, self.options.cache, general, function, open.filter(|_| is_small).collect())
         };
         self.results.suggestions = self.phase("suggestions", || self.results.statuses.par_iter().enumerate().flat_map_iter(of_function).collect());
     }

@@ -9,7 +9,7 @@ use crate::cache::Cache;
 use crate::core::{CheckId, Expr, fingerprint};
 use crate::guard;
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// After this many steps a recursion's bounds are given up.
 const FIXED_POINT_STEPS: u32 = 16;
@@ -30,6 +30,8 @@ pub struct Rounds<'p> {
     /// For each function, those whose runs make calls to it.
     callers: Vec<Vec<usize>>,
     runs: Vec<Run>,
+    /// By the hash of a run's inputs. Goals only ever shrink, so an earlier outcome covers a later run.
+    outcomes: Mutex<BTreeMap<u128, Arc<Outcome>>>,
     pub summaries: Vec<Bounds>,
     /// By function and check. It is `None` until a round has looked at the check.
     pub statuses: Vec<Vec<Option<Status>>>,
@@ -80,6 +82,7 @@ impl<'p> Rounds<'p> {
         };
         Rounds {
             runs: (0..functions.len()).map(first).collect(),
+            outcomes: Mutex::default(),
             summaries: vec![Bounds::ANY; functions.len()],
             statuses: functions.iter().map(|function| vec![None; function.body.checks.len()]).collect(),
             keeps_frame: vec![false; functions.len()],
@@ -143,7 +146,9 @@ impl<'p> Rounds<'p> {
         if inputs == self.runs[function].inputs {
             return self.runs[function].clone();
         }
-        let outcome = Arc::new(run_function(&self.knowledge, self.cache, function, &context, mode, summary_of, inputs));
+        let known = self.outcomes.lock().ok().and_then(|outcomes| outcomes.get(&inputs).cloned());
+        let outcome = known.unwrap_or_else(|| Arc::new(run_function(&self.knowledge, self.cache, function, &context, mode, summary_of, inputs)));
+        self.outcomes.lock().iter_mut().for_each(|outcomes| _ = outcomes.insert(inputs, outcome.clone()));
         Run { context, outcome, inputs }
     }
 

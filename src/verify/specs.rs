@@ -263,7 +263,8 @@ impl<'p> Engine<'p> {
             return self.prover.terms.int(rest.iter().take_while(|byte| **byte != 0).count() as i128);
         }
         // No object is larger than `ptrdiff_t` can count, and a string has its terminator too.
-        let lengths = Range::new(0, Range::of(IntType::signed(self.program.target.pointer)).hi - 1);
+        let room = self.place_in_array(text).map(|(_, size)| size).filter(|size| *size > 0 && !self.is_specified);
+        let lengths = Range::new(0, room.unwrap_or(Range::of(IntType::signed(self.program.target.pointer)).hi) - 1);
         let function = self.history.symbol(if is_length { Symbol::Strlen(memory) } else { Symbol::Decimal(memory) });
         self.prover.terms.apply(function, &[text], Sort::Int, if is_length { lengths } else { Range::ALL }, self.history.birth(memory))
     }

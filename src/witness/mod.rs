@@ -19,7 +19,7 @@ pub struct Witness {
     pub operands: Vec<Option<i128>>,
     /// Names and values, those that the failure depends on first.
     pub inputs: Vec<(String, String)>,
-    /// Whether the failing value comes from outside the program.
+    /// Whether the failing value comes from outside the program, with no help from odd state.
     pub from_outside: bool,
     /// Whether the run reads a variable before it is set, which no compiled program can be made to repeat.
     pub uninitialised: bool,

@@ -268,7 +268,7 @@ impl Search<'_> {
             calls: failure.calls.iter().map(|&(function, site)| (sym(function), site)).collect(),
             operands: failure.operands[..failure.operands.len() - 1].iter().map(|operand| operand.number()).collect(),
             inputs: used.iter().filter_map(describe).take(INPUTS_SHOWN).collect(),
-            from_outside: failure.operands.iter().any(|operand| operand.outside),
+            from_outside: failure.operands.iter().any(|operand| operand.outside) && !relevant.iter().any(|id| machine.is_callers_state(*id)),
             uninitialised: machine.used.iter().any(|(id, _)| machine.is_uninitialised(*id)),
             skipped_iterations: machine.recording.as_ref().map_or(0, |recording| recording.skipped),
             replay: machine.replay(),

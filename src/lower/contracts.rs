@@ -51,8 +51,11 @@ enum Author {
 /// Whether a contract says anything of what memory holds.
 fn speaks_of_memory(contract: &Contract) -> bool {
     let mut atoms = contract.formulas().flat_map(|formula| &formula.0).flat_map(|disjunct| &disjunct.heap);
-    let mut speaks = atoms.any(|(atom, _)| matches!(atom, Atom::Cell { .. })) || contract.domain.iter().any(|formula| formula.has_heap());
-    contract.formulas().for_each(|formula| formula.walk(&mut |spec| speaks |= matches!(spec, Spec::Load(..) | Spec::Apply(..) | Spec::At(..))));
+    let mut speaks = atoms.any(|(atom, _)| matches!(atom, Atom::Cell { .. }))
+        || contract.domain.iter().any(|formula| formula.has_heap());
+    contract.formulas().for_each(|formula| {
+        formula.walk(&mut |spec| speaks |= matches!(spec, Spec::Load(..) | Spec::Apply(..) | Spec::At(..)))
+    });
     speaks
 }
 
@@ -65,15 +68,23 @@ impl<'a> Lowering<'a> {
                 let (items, errors) = file.parse(body, &tree.names);
                 self.report(&file.source, errors);
                 let (definitions, strays): (Vec<_>, _) = items.into_iter().partition(|item| item.kind.is_definition());
-                self.report(&file.source, strays.iter().map(|item| Error::new(item.range, "a contract needs a comment of its own, after the definitions")));
+                self.report(
+                    &file.source,
+                    strays.iter().map(|item| {
+                        Error::new(item.range, "a contract needs a comment of its own, after the definitions")
+                    }),
+                );
                 defining.extend(definitions.into_iter().map(|item| (&file.source, item)));
             }
         }
         for comments in tree.comments.chunk_by(|a, b| a.file == b.file) {
             let (index, file) = (comments[0].file, &tree.files[comments[0].file as usize].source);
-            for ((start, end), body) in files::annotation_bodies(file, comments.iter().map(|comment| (comment.start, comment.end))) {
+            for ((start, end), body) in
+                files::annotation_bodies(file, comments.iter().map(|comment| (comment.start, comment.end)))
+            {
                 let (items, errors) = files::parse_annotation(file, body, None, &tree.names);
-                let (definitions, items): (Vec<_>, Vec<_>) = items.into_iter().partition(|item| item.kind.is_definition());
+                let (definitions, items): (Vec<_>, Vec<_>) =
+                    items.into_iter().partition(|item| item.kind.is_definition());
                 defining.extend(definitions.into_iter().map(|item| (file, item)));
                 let (extent, broken) = (Extent { file: index, start, end }, !errors.is_empty());
                 self.report(file, errors);
@@ -90,7 +101,8 @@ impl<'a> Lowering<'a> {
     pub(super) fn report_unattached(&mut self) {
         let tree = self.cx.unit;
         for annotation in self.annotations.iter().filter(|annotation| !annotation.used && !annotation.broken) {
-            let problem = Problem::error(tree.span(annotation.extent), "this annotation belongs to no function or statement");
+            let problem =
+                Problem::error(tree.span(annotation.extent), "this annotation belongs to no function or statement");
             let help = "put a contract just before a function, or between its signature and its body or `;`";
             self.unit.problems.push(problem.with_help(help.to_owned()));
         }
@@ -99,8 +111,10 @@ impl<'a> Lowering<'a> {
     /// The annotations that stand in a declaration's head, or between it and the declaration before.
     fn claim(&mut self, head: Extent) -> Vec<usize> {
         let tree = self.cx.unit;
-        let earlier = &tree.declarations[..tree.declarations.partition_point(|other| (other.file, other.start) < (head.file, head.start))];
-        let mut earlier = earlier.iter().rev().take(8).filter(|other| other.file == head.file && other.end <= head.start);
+        let earlier = &tree.declarations
+            [..tree.declarations.partition_point(|other| (other.file, other.start) < (head.file, head.start))];
+        let mut earlier =
+            earlier.iter().rev().take(8).filter(|other| other.file == head.file && other.end <= head.start);
         let start = earlier.next().map_or(0, |other| other.end);
         let first = self.annotations.partition_point(|it| (it.extent.file, it.extent.start) < (head.file, start));
         let inside = self.annotations[first..].iter().take_while(|it| Extent { start, ..head }.contains(it.extent));
@@ -109,7 +123,8 @@ impl<'a> Lowering<'a> {
             let gap = tree.text(Extent { start: it.extent.end, end: head.start, ..head });
             crate::frontend::text::tokens(gap).next().is_some_and(|token| gap[token.start] == b';')
         };
-        let claimed: Vec<usize> = (first..).zip(inside).filter(|(_, it)| !it.used && !is_trailing(it)).map(|(index, _)| index).collect();
+        let claimed: Vec<usize> =
+            (first..).zip(inside).filter(|(_, it)| !it.used && !is_trailing(it)).map(|(index, _)| index).collect();
         claimed.iter().for_each(|&index| self.annotations[index].used = true);
         claimed
     }
@@ -122,7 +137,11 @@ impl<'a> Lowering<'a> {
             let claimed = self.claim(prototype.head);
             broken |= claimed.iter().any(|&index| self.annotations[index].broken);
             let items: Vec<_> = claimed.iter().flat_map(|&index| self.annotations[index].items.clone()).collect();
-            let params = prototype.params.iter().map(|&param| (tree.variable(param).name.clone(), tree.variable(param).ty)).collect();
+            let params = prototype
+                .params
+                .iter()
+                .map(|&param| (tree.variable(param).name.clone(), tree.variable(param).ty))
+                .collect();
             if !items.is_empty() {
                 parts.push(Part { file: &tree.files[prototype.head.file as usize].source, items, params, result });
             }
@@ -136,7 +155,8 @@ impl<'a> Lowering<'a> {
             }
         }
         let from_library = files::library_entry(&function.name).filter(|_| function.definition.is_none());
-        let library = from_library.and_then(|(file, entry, takes_more)| self.part_from(file, entry, function, Some(takes_more)));
+        let library =
+            from_library.and_then(|(file, entry, takes_more)| self.part_from(file, entry, function, Some(takes_more)));
         let mut attached = Attached::default();
         match (parts.is_empty() || broken, library) {
             (true, None) => {}
@@ -154,10 +174,19 @@ impl<'a> Lowering<'a> {
 
     /// The clauses of an entry in a header, with the function's real types where it has a prototype.
     /// `library` tells, for an entry of the library, whether the function may take more arguments.
-    fn part_from(&mut self, file: &'a SpecFile, entry: &Entry, function: &ast::Function, library: Option<bool>) -> Option<Part<'a>> {
+    fn part_from(
+        &mut self,
+        file: &'a SpecFile,
+        entry: &Entry,
+        function: &ast::Function,
+        library: Option<bool>,
+    ) -> Option<Part<'a>> {
         let tree = self.cx.unit;
         let Kind::Function { result, params, .. } = self.cx.types[function.ty].kind.clone() else { return None };
-        let defined = function.definition.as_ref().map(|it| it.params.iter().map(|&param| tree.variable(param).ty).collect::<Vec<_>>());
+        let defined = function
+            .definition
+            .as_ref()
+            .map(|it| it.params.iter().map(|&param| tree.variable(param).ty).collect::<Vec<_>>());
         let written = file.prototype(entry).map_err(|error| self.report(&file.source, [error])).ok()?;
         let mut resolver = Resolver::new(&mut self.cx, &file.source);
         let mut written_type = |ty: &crate::spec::ast::TypeName| match resolver.c_type(ty, entry.prototype) {
@@ -167,7 +196,9 @@ impl<'a> Lowering<'a> {
         let written_types: Vec<_> = written.params.iter().map(|param| written_type(param.ty.as_ref()?)).collect();
         let (mut types, result) = match defined.or(params) {
             Some(real) => (real, result),
-            None => (written_types.iter().copied().collect::<Option<_>>()?, written_type(&written.result).unwrap_or(result)),
+            None => {
+                (written_types.iter().copied().collect::<Option<_>>()?, written_type(&written.result).unwrap_or(result))
+            }
         };
         // glibc takes a socket address as a transparent union, which hides the pointer from the contract.
         let mut hides_pointer = false;
@@ -177,15 +208,23 @@ impl<'a> Lowering<'a> {
                 (*real, hides_pointer) = (own, true);
             }
         }
-        let count_fits = types.len() == written.params.len() || library == Some(true) && types.len() > written.params.len();
+        let count_fits =
+            types.len() == written.params.len() || library == Some(true) && types.len() > written.params.len();
         let is_pointer = |ty: TypeId| self.cx.types.int(ty).is_none();
-        let kinds_fit = types.iter().zip(&written_types).all(|(real, own)| own.is_none_or(|own| is_pointer(own) == is_pointer(*real)) && self.cx.types.record(*real).is_none());
+        let kinds_fit = types.iter().zip(&written_types).all(|(real, own)| {
+            own.is_none_or(|own| is_pointer(own) == is_pointer(*real)) && self.cx.types.record(*real).is_none()
+        });
         if library.is_some() && !(count_fits && kinds_fit) {
             // The project uses the name for something else.
             return None;
         }
         if !count_fits && !written.params.is_empty() {
-            let message = format!("`{}` takes {} parameter{} in the program", entry.name, types.len(), if types.len() == 1 { "" } else { "s" });
+            let message = format!(
+                "`{}` takes {} parameter{} in the program",
+                entry.name,
+                types.len(),
+                if types.len() == 1 { "" } else { "s" }
+            );
             self.report(&file.source, [Error::new(entry.prototype, message)]);
             return None;
         }
@@ -196,8 +235,13 @@ impl<'a> Lowering<'a> {
             errors.extend(parsed.1);
         }
         let writes_anywhere = ItemKind::Trait("callbacks".to_owned(), Vec::new());
-        items.extend(hides_pointer.then_some(Item { kind: writes_anywhere, range: entry.prototype, loop_number: None }));
-        let own_names = function.definition.iter().flat_map(|it| &it.params).map(|&param| tree.variable(param).name.clone());
+        items.extend(hides_pointer.then_some(Item {
+            kind: writes_anywhere,
+            range: entry.prototype,
+            loop_number: None,
+        }));
+        let own_names =
+            function.definition.iter().flat_map(|it| &it.params).map(|&param| tree.variable(param).name.clone());
         let mut names: Vec<String> = written.params.into_iter().map(|param| param.name).collect();
         names.extend(own_names.skip(names.len()));
         names.resize(types.len(), String::new());
@@ -220,15 +264,22 @@ impl<'a> Lowering<'a> {
             let types = &*self.cx.types;
             let returns_record = types.is_aggregate(result);
             let scalar = |ty: TypeId| types.scalar(ty).unwrap_or(Scalar::Pointer);
-            let scalars = returns_record.then_some(Scalar::Pointer).into_iter().chain(params.iter().map(|param| scalar(param.1)));
+            let scalars =
+                returns_record.then_some(Scalar::Pointer).into_iter().chain(params.iter().map(|param| scalar(param.1)));
             signature = (scalars.collect(), types.scalar(result));
             let mut resolver = Resolver::new(&mut self.cx, file);
-            (resolver.logicals, resolver.implicit) = (std::mem::take(&mut attached.logicals), std::mem::take(&mut attached.implicit));
+            (resolver.logicals, resolver.implicit) =
+                (std::mem::take(&mut attached.logicals), std::mem::take(&mut attached.implicit));
             for ((name, ty), index) in params.into_iter().zip(u32::from(returns_record)..) {
                 resolver.variables.insert(name, Binding::parameter(Var(index), ty, resolver.cx.types));
             }
             let spec = if returns_record { Spec::Var(Var(0)) } else { Spec::Result };
-            resolver.result = (resolver.cx.types[result].kind != Kind::Void).then_some(Binding { ty: result, spec, in_memory: returns_record, entry: None });
+            resolver.result = (resolver.cx.types[result].kind != Kind::Void).then_some(Binding {
+                ty: result,
+                spec,
+                in_memory: returns_record,
+                entry: None,
+            });
             let outcome = builder.add(&mut resolver, &items);
             finished = Some(builder.clone().finish(&resolver));
             (attached.logicals, attached.implicit) = (resolver.logicals, resolver.implicit);

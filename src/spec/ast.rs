@@ -85,16 +85,31 @@ pub enum ItemKind {
     Assert(Node),
     /// `ghost Name: ;`
     Label(String),
-    Predicate { name: String, params: Vec<Binder>, body: Option<Node>, invariant: Option<Node> },
+    Predicate {
+        name: String,
+        params: Vec<Binder>,
+        body: Option<Node>,
+        invariant: Option<Node>,
+    },
     /// A `predicate` has no result type.
-    Logic { name: String, labels: Vec<String>, params: Vec<Binder>, result: Option<TypeName>, body: Option<Node> },
+    Logic {
+        name: String,
+        labels: Vec<String>,
+        params: Vec<Binder>,
+        result: Option<TypeName>,
+        body: Option<Node>,
+    },
     /// The first entails the second.
     Lemma(String, Node, Node),
     Data(String, Vec<Binder>),
     CheckEntail(Node, Node),
     PrintResidue,
     /// With the keyword that started it, and the name that it would have defined.
-    LeftOut { keyword: String, defines: Option<String>, why: Error },
+    LeftOut {
+        keyword: String,
+        defines: Option<String>,
+        why: Error,
+    },
 }
 
 /// `result name(params)`
@@ -136,9 +151,19 @@ impl ItemKind {
     pub fn is_definition(&self) -> bool {
         match self {
             ItemKind::Predicate { .. } | ItemKind::Logic { .. } | ItemKind::Lemma(..) => true,
-            ItemKind::LeftOut { keyword, .. } => {
-                ["lemma", "axiom", "inductive", "type", "predicate", "logic", "global", "volatile", "model", "procedure"].contains(&keyword.as_str())
-            }
+            ItemKind::LeftOut { keyword, .. } => [
+                "lemma",
+                "axiom",
+                "inductive",
+                "type",
+                "predicate",
+                "logic",
+                "global",
+                "volatile",
+                "model",
+                "procedure",
+            ]
+            .contains(&keyword.as_str()),
             _ => false,
         }
     }

@@ -44,7 +44,9 @@ impl Builder {
                 old.requires = old.requires.star(&new.requires);
                 old.ensures.extend_from_slice(&new.ensures);
             }
-            (all @ [_, ..], [new]) if new.requires.is_trivial() => all.iter_mut().for_each(|old| old.ensures.extend_from_slice(&new.ensures)),
+            (all @ [_, ..], [new]) if new.requires.is_trivial() => {
+                all.iter_mut().for_each(|old| old.ensures.extend_from_slice(&new.ensures))
+            }
             _ => next.drafts.extend(drafts),
         }
         next.contract.logicals = resolver.core_logicals();
@@ -77,7 +79,10 @@ impl Builder {
         for item in items {
             let is_ensures = matches!(item.kind, ItemKind::Ensures(_));
             (resolver.in_ensures, resolver.primes_in_use) = (is_ensures, is_ensures && primes);
-            if matches!(item.kind, ItemKind::Requires(_) | ItemKind::Case(_)) && behavior.is_none() && std::mem::take(&mut saw_ensures) {
+            if matches!(item.kind, ItemKind::Requires(_) | ItemKind::Case(_))
+                && behavior.is_none()
+                && std::mem::take(&mut saw_ensures)
+            {
                 done.extend(open.take());
             }
             saw_ensures |= is_ensures;
@@ -102,7 +107,13 @@ impl Builder {
         first_error.map_or(Ok(done.into_iter().chain(open).collect()), Err)
     }
 
-    fn clause(&mut self, resolver: &mut Resolver, item: &Item, draft: &mut Draft, behavior: &mut Option<Option<Spec>>) -> Result<()> {
+    fn clause(
+        &mut self,
+        resolver: &mut Resolver,
+        item: &Item,
+        draft: &mut Draft,
+        behavior: &mut Option<Option<Spec>>,
+    ) -> Result<()> {
         let mut guarded = |node: &Node, label: Label| match &*behavior {
             None => resolver.formula(node),
             Some(Some(assumed)) => {
@@ -126,7 +137,8 @@ impl Builder {
                 }
             }
             ItemKind::Assumes(node) => {
-                let before = behavior.take().ok_or_else(|| Error::new(item.range, "`assumes` belongs in a `behavior`"))?;
+                let before =
+                    behavior.take().ok_or_else(|| Error::new(item.range, "`assumes` belongs in a `behavior`"))?;
                 let assumed = resolver.condition(node);
                 let assumed = self.tolerate(resolver, assumed)?;
                 *behavior = Some(before.zip(assumed).map(|(before, assumed)| Spec::And(vec![before, assumed])));
@@ -157,12 +169,17 @@ impl Builder {
                 ("loose", _) => traits.loose = true,
                 ("callbacks", _) => traits.calls_back = true,
                 ("retains", _) => traits.retains = true,
-                ("sizes", _) => traits.sizes = nodes.iter().map(|node| parameter(resolver, node)).collect::<Result<_>>()?,
+                ("sizes", _) => {
+                    traits.sizes = nodes.iter().map(|node| parameter(resolver, node)).collect::<Result<_>>()?
+                }
                 ("frees", []) => {}
                 ("frees", [pointer]) => traits.frees = Some(resolver.elements_of(pointer)?.0),
                 ("prints", [format]) => traits.prints = Some(parameter(resolver, format)?),
                 ("scans", [format, text @ ..]) => {
-                    traits.scans = Some((parameter(resolver, format)?, text.first().map(|text| parameter(resolver, text)).transpose()?));
+                    traits.scans = Some((
+                        parameter(resolver, format)?,
+                        text.first().map(|text| parameter(resolver, text)).transpose()?,
+                    ));
                 }
                 _ => return Err(Error::new(item.range, format!("`{word}` has the wrong number of operands"))),
             },
@@ -195,7 +212,8 @@ impl Builder {
         let mut errors = Vec::new();
         for draft in &mut self.drafts {
             for clause in &mut draft.ensures {
-                let (marked, normal) = clause.formula.0.drain(..).partition(|case| case.pure.iter().any(|(_, text)| text == IOC));
+                let (marked, normal) =
+                    clause.formula.0.drain(..).partition(|case| case.pure.iter().any(|(_, text)| text == IOC));
                 clause.formula.0 = normal;
                 for Disjunct { mut pure, .. } in marked {
                     // Only what it says of the entry state tells when overflow is permitted.
@@ -236,7 +254,8 @@ fn take_out(normal: &mut Disjunct, errors: &[Case]) {
     let own = normal.clone();
     for error in errors.iter().flat_map(|case| &case.requires.0) {
         let mut logicals = Vec::new();
-        Formula(vec![own.clone()]).walk(&mut |spec| logicals.extend(matches!(spec, Spec::Logical(_)).then(|| spec.clone())));
+        Formula(vec![own.clone()])
+            .walk(&mut |spec| logicals.extend(matches!(spec, Spec::Logical(_)).then(|| spec.clone())));
         let is_new = |spec: &&Spec| !matches!(spec, Spec::Valid(_)) && own.pure.iter().all(|(known, _)| known != *spec);
         let facts: Vec<Spec> = error.pure.iter().map(|(spec, _)| spec).filter(is_new).cloned().collect();
         let is_foreign = |spec: &Spec| matches!(spec, Spec::Logical(_)) && !logicals.contains(spec);

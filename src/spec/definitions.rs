@@ -44,11 +44,17 @@ impl Signatures {
 pub type Defined = (Sym, Definition, Span);
 
 /// Predicates and logic functions may use one another in any order.
-pub fn resolve(cx: &mut Context, items: &[(&SourceFile, Item)], symbolic: bool, problems: &mut Vec<Problem>) -> Vec<Defined> {
+pub fn resolve(
+    cx: &mut Context,
+    items: &[(&SourceFile, Item)],
+    symbolic: bool,
+    problems: &mut Vec<Problem>,
+) -> Vec<Defined> {
     let mut pending: Vec<(&SourceFile, &Item, Sym)> = Vec::new();
     for (file, item) in items {
         // Units that read the same definition give it the same symbol.
-        let sym = Sym::of(&(&file.name, item.range, pending.iter().filter(|other| other.1.range == item.range).count()));
+        let sym =
+            Sym::of(&(&file.name, item.range, pending.iter().filter(|other| other.1.range == item.range).count()));
         match Resolver::new(cx, file).declare(item, sym) {
             Ok(()) => pending.push((file, item, sym)),
             Err(error) => problems.push(leave_out(cx, item, sym, error).locate(file)),
@@ -89,7 +95,10 @@ fn leave_out(cx: &mut Context, item: &Item, sym: Sym, error: Error) -> Error {
     let signatures = &mut *cx.signatures;
     signatures.predicates.retain(|_, signature| signature.sym != sym);
     signatures.functions.values_mut().for_each(|overloads| overloads.retain(|signature| signature.sym != sym));
-    if let ItemKind::Predicate { name, .. } | ItemKind::Logic { name, .. } | ItemKind::LeftOut { defines: Some(name), .. } = &item.kind {
+    if let ItemKind::Predicate { name, .. }
+    | ItemKind::Logic { name, .. }
+    | ItemKind::LeftOut { defines: Some(name), .. } = &item.kind
+    {
         signatures.left_out.insert(name.clone());
     }
     error
@@ -98,7 +107,8 @@ fn leave_out(cx: &mut Context, item: &Item, sym: Sym, error: Error) -> Error {
 impl Resolver<'_, '_> {
     fn declare(&mut self, item: &Item, sym: Sym) -> Result<()> {
         let mut types = |params: &[Binder]| {
-            let types = params.iter().map(|param| param.ty.as_ref().map(|ty| self.logic_type(ty, item.range)).transpose());
+            let types =
+                params.iter().map(|param| param.ty.as_ref().map(|ty| self.logic_type(ty, item.range)).transpose());
             types.collect::<Result<Vec<_>>>()
         };
         match &item.kind {
@@ -126,20 +136,34 @@ impl Resolver<'_, '_> {
 
     fn define(&mut self, item: &Item, sym: Sym) -> Result<Definition> {
         match &item.kind {
-            ItemKind::Predicate { name, params, body, invariant } => self.predicate(name, params, body, invariant, item.range),
+            ItemKind::Predicate { name, params, body, invariant } => {
+                self.predicate(name, params, body, invariant, item.range)
+            }
             ItemKind::Logic { name, labels, params, body, .. } => {
                 let overloads = self.cx.signatures.functions.get(name).into_iter().flatten();
                 let signature = overloads.into_iter().find(|signature| signature.sym == sym).cloned();
                 let signature = signature.ok_or_else(|| Error::new(item.range, "this definition is not declared"))?;
-                params.iter().zip(&signature.params).for_each(|(param, ty)| self.add_parameter(&param.name, Some(*ty), item.range));
+                params
+                    .iter()
+                    .zip(&signature.params)
+                    .for_each(|(param, ty)| self.add_parameter(&param.name, Some(*ty), item.range));
                 self.labels = labels.iter().cloned().zip((0..).map(Label::Param)).collect();
                 let is_condition = signature.result == Ty::Condition;
                 let mut resolve = |body| {
-                    self.settle(|resolver| if is_condition { resolver.condition(body) } else { Ok(resolver.term(body)?.spec) })
+                    self.settle(
+                        |resolver| if is_condition { resolver.condition(body) } else { Ok(resolver.term(body)?.spec) },
+                    )
                 };
                 let body = body.as_ref().map(&mut resolve).transpose()?;
                 let logicals = self.core_logicals();
-                Ok(Definition::Function(LogicFunction { name: name.clone(), logicals, body, recursive: false, is_condition, sort: self.sort(Some(signature.result)) }))
+                Ok(Definition::Function(LogicFunction {
+                    name: name.clone(),
+                    logicals,
+                    body,
+                    recursive: false,
+                    is_condition,
+                    sort: self.sort(Some(signature.result)),
+                }))
             }
             ItemKind::Lemma(name, from, to) => {
                 self.add_parameter("self", None, item.range);
@@ -153,14 +177,25 @@ impl Resolver<'_, '_> {
         }
     }
 
-    fn predicate(&mut self, name: &str, params: &[Binder], body: &Option<Node>, invariant: &Option<Node>, range: Range) -> Result<Definition> {
-        let known = self.cx.signatures.predicates.get(name).map(|signature| signature.params.clone()).unwrap_or_default();
+    fn predicate(
+        &mut self,
+        name: &str,
+        params: &[Binder],
+        body: &Option<Node>,
+        invariant: &Option<Node>,
+        range: Range,
+    ) -> Result<Definition> {
+        let known =
+            self.cx.signatures.predicates.get(name).map(|signature| signature.params.clone()).unwrap_or_default();
         let names = std::iter::once("self").chain(params.iter().map(|param| param.name.as_str()));
-        names.enumerate().for_each(|(index, name)| self.add_parameter(name, known.get(index).copied().flatten(), range));
+        names
+            .enumerate()
+            .for_each(|(index, name)| self.add_parameter(name, known.get(index).copied().flatten(), range));
         // A predicate describes its own footprint, so a name in it is never a global.
         let unit = self.cx.unit;
         let hidden = unit.names.globals.keys().filter(|global| {
-            !self.implicit.contains_key(*global) && body.iter().any(|body| body.any(&|node| node.name() == Some(global)))
+            !self.implicit.contains_key(*global)
+                && body.iter().any(|body| body.any(&|node| node.name() == Some(global)))
         });
         let mut hidden: Vec<_> = hidden.collect();
         hidden.sort();
@@ -175,17 +210,26 @@ impl Resolver<'_, '_> {
         }
         let (mut body, invariant) = resolved?;
         let mut reads_memory = false;
-        let mut note = |spec: &Spec| reads_memory |= matches!(spec, Spec::Load(..) | Spec::Strlen(_) | Spec::Decimal(_));
+        let mut note =
+            |spec: &Spec| reads_memory |= matches!(spec, Spec::Load(..) | Spec::Strlen(_) | Spec::Decimal(_));
         body.iter().for_each(|body| body.walk(&mut note));
         invariant.iter().for_each(|invariant| invariant.walk(&mut note));
         if reads_memory {
             return Err(Error::new(range, "a predicate reads memory through its points-to facts only"));
         }
         for guard in (0..=params.len() as u32).filter_map(|index| self.declared_range(index)) {
-            body.iter_mut().flat_map(|body| &mut body.0).for_each(|case| case.pure.push((guard.clone(), "the parameter's type".to_owned())));
+            body.iter_mut()
+                .flat_map(|body| &mut body.0)
+                .for_each(|case| case.pure.push((guard.clone(), "the parameter's type".to_owned())));
         }
         let params = params.len() as u32 + 1;
-        Ok(Definition::Predicate(Predicate { name: name.to_owned(), params, logicals: self.core_logicals(), body, invariant }))
+        Ok(Definition::Predicate(Predicate {
+            name: name.to_owned(),
+            params,
+            logicals: self.core_logicals(),
+            body,
+            invariant,
+        }))
     }
 }
 
@@ -215,7 +259,8 @@ fn mark_recursion(defined: &mut [Defined]) {
             })
         };
         let params = 0..function.logicals.len();
-        let ends = |body: &Spec| params.clone().any(|param| moves(body, param, Arith::Sub) || moves(body, param, Arith::Add));
+        let ends =
+            |body: &Spec| params.clone().any(|param| moves(body, param, Arith::Sub) || moves(body, param, Arith::Add));
         function.body = function.body.take().filter(|body| !function.recursive || !is_mutual && ends(body));
     }
 }

@@ -74,7 +74,8 @@ impl Resolver<'_, '_> {
     fn common_limit(&self, a: Ty, b: Ty) -> Option<IntType> {
         let int = self.cx.types.int_type();
         let promote = |ty: IntType| if ty.bits < int.bits { int } else { ty };
-        let widest = [a, b].into_iter().filter_map(|ty| self.limit_of(ty)).map(promote).max_by_key(|ty| (ty.bits, !ty.signed));
+        let widest =
+            [a, b].into_iter().filter_map(|ty| self.limit_of(ty)).map(promote).max_by_key(|ty| (ty.bits, !ty.signed));
         self.generic.or(widest)
     }
 
@@ -88,7 +89,10 @@ impl Resolver<'_, '_> {
             NodeKind::Int(value, suffix) => {
                 let target = self.cx.types.target;
                 let bits = [target.int, target.long, 64][suffix.matches('l').count().min(2)];
-                Ok(integer(Spec::Int(value.clone()), (!suffix.is_empty()).then_some(IntType { bits, signed: !suffix.contains('u') })))
+                Ok(integer(
+                    Spec::Int(value.clone()),
+                    (!suffix.is_empty()).then_some(IntType { bits, signed: !suffix.contains('u') }),
+                ))
             }
             NodeKind::Name(name) => self.name(name, range),
             NodeKind::Primed(name) => match self.variable(name) {
@@ -108,10 +112,17 @@ impl Resolver<'_, '_> {
             NodeKind::Conditional(test, yes, no) => {
                 let (test, (yes, no)) = (self.condition(test)?, self.pair(yes, no)?);
                 if yes.ty == Ty::Condition && no.ty == Ty::Condition {
-                    return Ok(condition(Spec::And(vec![test.clone().implies(yes.spec), Spec::Or(vec![test, no.spec])])));
+                    return Ok(condition(Spec::And(vec![
+                        test.clone().implies(yes.spec),
+                        Spec::Or(vec![test, no.spec]),
+                    ])));
                 }
                 let (yes, no) = (as_term(yes), as_term(no));
-                let ty = if self.sort(Some(yes.ty)) == Sort::Int { Ty::Math(self.common_limit(yes.ty, no.ty)) } else { yes.ty };
+                let ty = if self.sort(Some(yes.ty)) == Sort::Int {
+                    Ty::Math(self.common_limit(yes.ty, no.ty))
+                } else {
+                    yes.ty
+                };
                 Ok(Typed { spec: Spec::If(Box::new(test), Box::new(yes.spec), Box::new(no.spec)), ty })
             }
             NodeKind::Call(name, labels, arguments) => self.call(name, labels, arguments, range),
@@ -187,22 +198,31 @@ impl Resolver<'_, '_> {
             _ if is_logical => {}
             "true" | "\\true" | "emp" => return Ok(condition(Spec::Bool(true))),
             "false" | "\\false" => return Ok(condition(Spec::Bool(false))),
-            "null" | "NULL" | "\\null" | "nullptr" => return Ok(Typed { spec: Spec::int(0), ty: Ty::C(self.void_pointer()) }),
+            "null" | "NULL" | "\\null" | "nullptr" => {
+                return Ok(Typed { spec: Spec::int(0), ty: Ty::C(self.void_pointer()) });
+            }
             "\\empty" => return Ok(Typed { spec: Spec::Set(SetOp::Of, Sort::Set, Vec::new()), ty: Ty::Set }),
             "\\big_endian" => return Ok(condition(Spec::Bool(self.cx.types.target.big_endian))),
-            "\\width" if self.generic.is_some() => return Ok(integer(Spec::int(self.generic.map_or(0, |ty| ty.bits)), None)),
+            "\\width" if self.generic.is_some() => {
+                return Ok(integer(Spec::int(self.generic.map_or(0, |ty| ty.bits)), None));
+            }
             "errno" => {
                 let (base, member) = self.place(&Node { kind: NodeKind::Name(name.to_owned()), range })?;
                 return self.read(base, member, range);
             }
             "res" | "\\result" if !self.symbolic => {
-                return Err(Error::new(range, format!("`{name}` is the result, so it belongs in the `ensures` of a function that has one")));
+                return Err(Error::new(
+                    range,
+                    format!("`{name}` is the result, so it belongs in the `ensures` of a function that has one"),
+                ));
             }
             "ioc" => return Err(Error::new(range, "`ioc` can only be a case or a disjunct of a function's `ensures`")),
             _ if self.cx.unit.names.constants.contains_key(name) => {
                 return Ok(integer(Spec::int(self.cx.unit.names.constants[name]), None));
             }
-            _ if name.starts_with('\\') || self.cx.signatures.is_function(name) => return self.call(name, &[], &[], range),
+            _ if name.starts_with('\\') || self.cx.signatures.is_function(name) => {
+                return self.call(name, &[], &[], range);
+            }
             _ => {}
         }
         let index = self.logical(name, range);
@@ -220,7 +240,10 @@ impl Resolver<'_, '_> {
     fn infinity(&mut self, node: &Node) -> Result<Typed> {
         let upper = infinity_sign(node) == Some(true);
         if self.symbolic {
-            return Ok(integer(if upper { Spec::Infinity } else { Spec::arith(Arith::Sub, Spec::int(0), Spec::Infinity) }, None));
+            return Ok(integer(
+                if upper { Spec::Infinity } else { Spec::arith(Arith::Sub, Spec::int(0), Spec::Infinity) },
+                None,
+            ));
         }
         let mut inner = node;
         while let NodeKind::Unary(_, operand) = &inner.kind {
@@ -305,7 +328,9 @@ impl Resolver<'_, '_> {
     /// The address of the first element of an array or of what a pointer points to, and its kind.
     pub(super) fn elements_of(&mut self, node: &Node) -> Result<(Spec, Member)> {
         let typed = self.typed(node)?;
-        let Some((ty, element)) = (if let Ty::C(ty) = typed.ty { Some(ty).zip(self.cx.types.pointee(ty)) } else { None }) else {
+        let Some((ty, element)) =
+            (if let Ty::C(ty) = typed.ty { Some(ty).zip(self.cx.types.pointee(ty)) } else { None })
+        else {
             return Err(Error::new(node.range, "expected a pointer or an array"));
         };
         let in_place = matches!(self.cx.types[ty].kind, Kind::Array(..)).then(|| self.place(node).ok()).flatten();
@@ -313,7 +338,8 @@ impl Resolver<'_, '_> {
     }
 
     pub(super) fn scaled(&self, index: Spec, element: Member, range: Range) -> Result<Spec> {
-        let stride = self.cx.types.stride(element.ty).ok_or_else(|| Error::unsupported(range, "an element of unknown size"))?;
+        let stride =
+            self.cx.types.stride(element.ty).ok_or_else(|| Error::unsupported(range, "an element of unknown size"))?;
         Ok(Spec::arith(Arith::Mul, index, Spec::int(stride)))
     }
 
@@ -344,7 +370,8 @@ impl Resolver<'_, '_> {
     }
 
     fn binary(&mut self, op: &str, a: &Node, b: &Node, range: Range) -> Result<Typed> {
-        let comparisons = [Comparison::Eq, Comparison::Ne, Comparison::Lt, Comparison::Le, Comparison::Gt, Comparison::Ge];
+        let comparisons =
+            [Comparison::Eq, Comparison::Ne, Comparison::Lt, Comparison::Le, Comparison::Gt, Comparison::Ge];
         if let Some(op) = comparisons.into_iter().find(|comparison| comparison.symbol() == op) {
             return self.comparison(op, a, b, range).map(condition);
         }
@@ -352,7 +379,11 @@ impl Resolver<'_, '_> {
         let is_logical = x.ty == Ty::Condition || y.ty == Ty::Condition;
         match op {
             "in" | "notin" => {
-                let member = Spec::Set(SetOp::Member, self.collection(&y, b.range)?, vec![self.as_number(x, a.range)?.spec, y.spec]);
+                let member = Spec::Set(
+                    SetOp::Member,
+                    self.collection(&y, b.range)?,
+                    vec![self.as_number(x, a.range)?.spec, y.spec],
+                );
                 Ok(condition(if op == "in" { member } else { member.negated() }))
             }
             "subset" => {
@@ -369,7 +400,9 @@ impl Resolver<'_, '_> {
                     _ => Spec::And(vec![x, y]),
                 }))
             }
-            "+" if self.sort(Some(y.ty)) == Sort::Pointer && self.sort(Some(x.ty)) == Sort::Int => self.binary(op, b, a, range),
+            "+" if self.sort(Some(y.ty)) == Sort::Pointer && self.sort(Some(x.ty)) == Sort::Int => {
+                self.binary(op, b, a, range)
+            }
             "+" | "-" if self.sort(Some(x.ty)) == Sort::Pointer => {
                 let (base, element) = self.elements_of(a)?;
                 if op == "-" && self.sort(Some(y.ty)) == Sort::Pointer {
@@ -395,13 +428,20 @@ impl Resolver<'_, '_> {
             return integer(Spec::Bits(op, IntType::signed(72), Box::new(x.spec), Box::new(y.spec)), limit);
         }
         // SLEEK treats infinity plus a constant as infinity.
-        let is_infinite = |spec: &Spec| spec.any(|part| *part == Spec::Infinity) && !spec.any(|part| matches!(part, Spec::Logical(_)));
+        let is_infinite = |spec: &Spec| {
+            spec.any(|part| *part == Spec::Infinity) && !spec.any(|part| matches!(part, Spec::Logical(_)))
+        };
         match (op, &x.spec, &y.spec) {
-            ("+" | "-", big, Spec::Int(_)) | ("+", Spec::Int(_), big) if is_infinite(big) => return integer(big.clone(), None),
+            ("+" | "-", big, Spec::Int(_)) | ("+", Spec::Int(_), big) if is_infinite(big) => {
+                return integer(big.clone(), None);
+            }
             _ => {}
         }
         let ops = [Arith::Add, Arith::Sub, Arith::Mul, Arith::Div, Arith::Rem, Arith::Shl, Arith::Shr];
-        let op = ["+", "-", "*", "/", "%", "<<", ">>"].iter().position(|symbol| *symbol == op).map_or(Arith::Add, |i| ops[i]);
+        let op = ["+", "-", "*", "/", "%", "<<", ">>"]
+            .iter()
+            .position(|symbol| *symbol == op)
+            .map_or(Arith::Add, |i| ops[i]);
         integer(Spec::arith(op, x.spec, y.spec), limit)
     }
 
@@ -425,12 +465,16 @@ impl Resolver<'_, '_> {
             return Err(Error::unsupported(range, "comparing structs"));
         }
         match (self.sort(Some(x.ty)), self.sort(Some(y.ty))) {
-            (Sort::Set | Sort::Bag, _) | (_, Sort::Set | Sort::Bag) if matches!(op, Comparison::Eq | Comparison::Ne) => {
+            (Sort::Set | Sort::Bag, _) | (_, Sort::Set | Sort::Bag)
+                if matches!(op, Comparison::Eq | Comparison::Ne) =>
+            {
                 let equal = self.on_collections(SetOp::Equal, vec![x, y], range)?.spec;
                 return Ok(if op == Comparison::Eq { equal } else { equal.negated() });
             }
             (left, right) if left == right && matches!(left, Sort::Int | Sort::Pointer) => {}
-            _ if [&x, &y].iter().any(|side| side.spec == Spec::int(0) || matches!(side.spec, Spec::Logical(_)) && side.ty == Ty::Math(None)) => {}
+            _ if [&x, &y].iter().any(|side| {
+                side.spec == Spec::int(0) || matches!(side.spec, Spec::Logical(_)) && side.ty == Ty::Math(None)
+            }) => {}
             _ => return Err(Error::new(range, "the two sides of this comparison have different kinds of type")),
         }
         let rewrite = self.with_operands([(a, &x), (b, &y)], |x, y, limits| match op {
@@ -455,19 +499,23 @@ impl Resolver<'_, '_> {
         let (infinite, _) = sides.iter().find(|(node, _)| infinity_sign(node).is_some() && has_infinity(node))?;
         let (_, other) = sides.iter().find(|(node, _)| !std::ptr::eq(*node, *infinite) && !has_infinity(node))?;
         let ty = self.generic.or(self.limit_of(other.ty)).filter(|_| !self.symbolic)?;
-        let [a, b] = sides.map(|(node, typed)| match (infinity_sign(node).filter(|_| has_infinity(node)), &typed.spec, typed.ty) {
-            (Some(upper), ..) => Operand::Infinity(upper),
-            (_, Spec::Int(value), _) => Operand::Constant(value.clone()),
-            // A parameter of a logic function may be given any integer.
-            (_, Spec::Logical(_), _) => Operand::Unbounded,
-            (_, _, Ty::C(own)) if self.cx.types.int(own).is_some_and(|own| ty.includes(own)) => Operand::Bounded,
-            _ => Operand::Unbounded,
+        let [a, b] = sides.map(|(node, typed)| {
+            match (infinity_sign(node).filter(|_| has_infinity(node)), &typed.spec, typed.ty) {
+                (Some(upper), ..) => Operand::Infinity(upper),
+                (_, Spec::Int(value), _) => Operand::Constant(value.clone()),
+                // A parameter of a logic function may be given any integer.
+                (_, Spec::Logical(_), _) => Operand::Unbounded,
+                (_, _, Ty::C(own)) if self.cx.types.int(own).is_some_and(|own| ty.includes(own)) => Operand::Bounded,
+                _ => Operand::Unbounded,
+            }
         });
         Some(rule(&a, &b, Some((&ty.lowest(), &ty.highest()))))
     }
 
     fn collection(&self, typed: &Typed, range: Range) -> Result<Sort> {
-        Some(self.sort(Some(typed.ty))).filter(|sort| matches!(sort, Sort::Set | Sort::Bag)).ok_or_else(|| Error::new(range, "expected a set or a bag"))
+        Some(self.sort(Some(typed.ty)))
+            .filter(|sort| matches!(sort, Sort::Set | Sort::Bag))
+            .ok_or_else(|| Error::new(range, "expected a set or a bag"))
     }
 
     pub(super) fn on_collections(&self, op: SetOp, operands: Vec<Typed>, range: Range) -> Result<Typed> {
@@ -475,7 +523,10 @@ impl Resolver<'_, '_> {
         if operands.iter().any(|operand| operand.ty != ty) || !matches!(ty, Ty::Set | Ty::Bag) {
             return Err(Error::new(range, "expected operands that are all sets or all bags"));
         }
-        Ok(Typed { spec: Spec::Set(op, self.sort(Some(ty)), operands.into_iter().map(|operand| operand.spec).collect()), ty })
+        Ok(Typed {
+            spec: Spec::Set(op, self.sort(Some(ty)), operands.into_iter().map(|operand| operand.spec).collect()),
+            ty,
+        })
     }
 }
 

@@ -15,8 +15,19 @@ macro_rules! embed {
 }
 
 const LIBRARY_TEXT: &[(&str, &str)] = embed!(
-    "builtins.h", "conventions.h", "ctype.h", "fcntl.h", "inet.h", "inttypes.h", "math.h", "socket.h", "stdio.h",
-    "stdlib.h", "string.h", "time.h", "unistd.h"
+    "builtins.h",
+    "conventions.h",
+    "ctype.h",
+    "fcntl.h",
+    "inet.h",
+    "inttypes.h",
+    "math.h",
+    "socket.h",
+    "stdio.h",
+    "stdlib.h",
+    "string.h",
+    "time.h",
+    "unistd.h"
 );
 
 /// The contracts of the C library.
@@ -42,11 +53,22 @@ pub struct Entry {
 }
 
 /// Lexes, expands and parses one annotation.
-pub fn parse_annotation(file: &SourceFile, body: Range, own_macros: Option<&SpecFile>, names: &Names) -> (Vec<Item>, Vec<Error>) {
+pub fn parse_annotation(
+    file: &SourceFile,
+    body: Range,
+    own_macros: Option<&SpecFile>,
+    names: &Names,
+) -> (Vec<Item>, Vec<Error>) {
     // The program's macros must not change the library's contracts.
     let is_embedded = LIBRARY_TEXT.iter().any(|(name, _)| **name == *file.name);
-    let lookup = |name: &str| own_macros.and_then(|file| file.macros.get(name)).or(names.macros.get(name).filter(|_| !is_embedded)).map(String::as_str);
-    let is_typedef = |name: &str| names.typedefs.contains_key(name) || name.ends_with("_t") || name == "T" && own_macros.is_some();
+    let lookup = |name: &str| {
+        own_macros
+            .and_then(|file| file.macros.get(name))
+            .or(names.macros.get(name).filter(|_| !is_embedded))
+            .map(String::as_str)
+    };
+    let is_typedef =
+        |name: &str| names.typedefs.contains_key(name) || name.ends_with("_t") || name == "T" && own_macros.is_some();
     match lex(&file.bytes, body).and_then(|tokens| macros::expand(&tokens, &lookup)) {
         Ok(tokens) => Parser::new(tokens, body.1, &is_typedef).items(),
         Err(error) => (Vec::new(), vec![error]),
@@ -59,7 +81,11 @@ pub fn annotation_bodies(file: &SourceFile, comments: impl IntoIterator<Item = R
     let is_line = |range: Range| file.bytes[range.0 as usize + 1] == b'/';
     for comment in comments {
         match merged.last_mut() {
-            Some(last) if is_line(*last) && is_line(comment) && file.slice(last.1, comment.0).trim_ascii().is_empty() => last.1 = comment.1,
+            Some(last)
+                if is_line(*last) && is_line(comment) && file.slice(last.1, comment.0).trim_ascii().is_empty() =>
+            {
+                last.1 = comment.1
+            }
             _ => merged.push(comment),
         }
     }
@@ -70,13 +96,15 @@ pub fn annotation_bodies(file: &SourceFile, comments: impl IntoIterator<Item = R
 impl SpecFile {
     pub fn new(name: &str, bytes: Vec<u8>) -> SpecFile {
         let source = SourceFile::new(name, to_text(&bytes).into_bytes());
-        let (bytes, mut macros, mut entries, mut problems) = (&source.bytes, FxHashMap::default(), Vec::new(), Vec::new());
+        let (bytes, mut macros, mut entries, mut problems) =
+            (&source.bytes, FxHashMap::default(), Vec::new(), Vec::new());
         let (mut comments, mut code, mut definitions) = (Vec::new(), Vec::<text::Piece>::new(), Vec::new());
         let mut directive_end = 0;
         // Sorts the comments so far into definitions and a contract.
         let mut flush = |comments: &mut Vec<Range>| -> Vec<Range> {
             let bodies = annotation_bodies(&source, comments.drain(..)).into_iter().map(|(_, body)| body);
-            let (defining, contract): (Vec<_>, _) = bodies.partition(|body| starts_with_definition(source.slice(body.0, body.1)));
+            let (defining, contract): (Vec<_>, _) =
+                bodies.partition(|body| starts_with_definition(source.slice(body.0, body.1)));
             definitions.extend(defining);
             contract
         };
@@ -86,8 +114,11 @@ impl SpecFile {
                 b"#" => {
                     let is_end = |&at: &usize| bytes[at] == b'\n' && !bytes[..at].trim_ascii_end().ends_with(b"\\");
                     directive_end = (piece.end..bytes.len()).find(is_end).unwrap_or(bytes.len());
-                    if let Some(line) = to_text(&bytes[piece.end..directive_end]).trim().strip_prefix("define").map(str::trim) {
-                        macros.extend(text::words(line.as_bytes()).next().map(|name| (name.to_owned(), line.to_owned())));
+                    if let Some(line) =
+                        to_text(&bytes[piece.end..directive_end]).trim().strip_prefix("define").map(str::trim)
+                    {
+                        macros
+                            .extend(text::words(line.as_bytes()).next().map(|name| (name.to_owned(), line.to_owned())));
                     }
                 }
                 [b'/', b'*' | b'/', b'@', ..] => comments.push((piece.start as u32, piece.end as u32)),
@@ -95,7 +126,8 @@ impl SpecFile {
                 b";" => {
                     let open = code.iter().position(|token| bytes[token.start] == b'(').filter(|&open| open > 0);
                     if let Some((open, last)) = open.zip(code.last()) {
-                        let (name, prototype) = (to_text(&bytes[code[open - 1].clone()]), (code[0].start as u32, last.end as u32));
+                        let (name, prototype) =
+                            (to_text(&bytes[code[open - 1].clone()]), (code[0].start as u32, last.end as u32));
                         entries.push(Entry { name, prototype, annotations: flush(&mut comments) });
                     }
                     code.clear();
@@ -133,11 +165,16 @@ fn starts_with_definition(body: &[u8]) -> bool {
 /// tells that the variant may take more arguments at the end, as `__memcpy_chk` does.
 pub fn library_entry(name: &str) -> Option<(&'static SpecFile, &'static Entry, bool)> {
     static INDEX: LazyLock<FxHashMap<&str, (&SpecFile, &Entry)>> = LazyLock::new(|| {
-        LIBRARY.iter().flat_map(|file| file.entries.iter().map(move |entry| (entry.name.as_str(), (file, entry)))).collect()
+        LIBRARY
+            .iter()
+            .flat_map(|file| file.entries.iter().map(move |entry| (entry.name.as_str(), (file, entry))))
+            .collect()
     });
-    let plain = ["__builtin_", "__isoc99_", "__isoc23_"].iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name);
+    let plain =
+        ["__builtin_", "__isoc99_", "__isoc23_"].iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name);
     let checked = plain.strip_prefix("__").and_then(|rest| rest.strip_suffix("_chk"));
     let candidates = [Some(name), Some(plain), plain.strip_suffix("64"), plain.strip_suffix("_unlocked"), checked];
-    let (position, (file, entry)) = candidates.iter().enumerate().find_map(|(i, name)| Some((i, *INDEX.get((*name)?)?)))?;
+    let (position, (file, entry)) =
+        candidates.iter().enumerate().find_map(|(i, name)| Some((i, *INDEX.get((*name)?)?)))?;
     Some((file, entry, position == 4))
 }

@@ -44,7 +44,9 @@ impl Resolver<'_, '_> {
     fn disjuncts(&mut self, node: &Node, roots: &FxHashSet<String>) -> Result<Formula> {
         let text = || quote(self.file, node.range);
         let formula = match &node.kind {
-            NodeKind::Name(name) if name == IOC && self.in_ensures && self.in_loop.is_none() => pure(Spec::Bool(true), IOC.to_owned()),
+            NodeKind::Name(name) if name == IOC && self.in_ensures && self.in_loop.is_none() => {
+                pure(Spec::Bool(true), IOC.to_owned())
+            }
             NodeKind::Heap(root, ty, derefs, arguments) => {
                 let mut piece = Piece { disjunct: Disjunct::default(), text: text(), roots };
                 self.heap_atom(root, ty, *derefs, arguments, node.range, &mut piece)?;
@@ -85,7 +87,15 @@ impl Resolver<'_, '_> {
         Ok(Formula([pure(holds, text).star(&self.disjuncts(yes, roots)?).0, no.0].concat()))
     }
 
-    fn heap_atom(&mut self, root: &Node, ty: &TypeName, derefs: u32, arguments: &[Node], range: Range, piece: &mut Piece) -> Result<()> {
+    fn heap_atom(
+        &mut self,
+        root: &Node,
+        ty: &TypeName,
+        derefs: u32,
+        arguments: &[Node],
+        range: Range,
+        piece: &mut Piece,
+    ) -> Result<()> {
         let predicate = self.cx.signatures.predicates.get(&ty.base).filter(|_| ty.stars == 0).cloned();
         // The type of the object at the root, where it is known.
         let object = match &predicate {
@@ -102,7 +112,9 @@ impl Resolver<'_, '_> {
         }
         // A pointer to a pointer to the struct owns the cell in between, with or without HIP's `^`.
         let is_record = object.is_some_and(|object| self.cx.types.record(object).is_some());
-        while let Some(cell) = self.target_of(pointer.ty).filter(|cell| is_record && matches!(self.cx.types[*cell].kind, Kind::Pointer(_))) {
+        while let Some(cell) =
+            self.target_of(pointer.ty).filter(|cell| is_record && matches!(self.cx.types[*cell].kind, Kind::Pointer(_)))
+        {
             let binder = super::ast::Binder { name: format!("*{}", piece.disjunct.heap.len()), ty: None };
             let inner = self.binder(&binder, range)?;
             self.logicals[inner as usize].ty = Some(Ty::C(cell));
@@ -116,7 +128,9 @@ impl Resolver<'_, '_> {
                 return Err(Error::new(root.range, format!("this points to `{actual}`, not to `{object}`")));
             }
         }
-        let wrong_count = |wanted: usize| Error::new(range, format!("`{}` takes {wanted} arguments, not {}", ty.base, arguments.len()));
+        let wrong_count = |wanted: usize| {
+            Error::new(range, format!("`{}` takes {wanted} arguments, not {}", ty.base, arguments.len()))
+        };
         match (predicate, object) {
             (Some(predicate), _) => {
                 if predicate.params.len() != arguments.len() + 1 {
@@ -159,8 +173,12 @@ impl Resolver<'_, '_> {
         let types = &self.cx.types;
         match types.record(outer.ty).filter(|record| !record.is_union) {
             Some(record) => {
-                let is_padding = |index: &usize| record.fields[*index].name.is_empty() && record.fields[*index].width.is_some();
-                (0..record.fields.len()).filter(|index| !is_padding(index)).map(|index| types.field(outer, record, index)).collect()
+                let is_padding =
+                    |index: &usize| record.fields[*index].name.is_empty() && record.fields[*index].width.is_some();
+                (0..record.fields.len())
+                    .filter(|index| !is_padding(index))
+                    .map(|index| types.field(outer, record, index))
+                    .collect()
             }
             None => vec![outer],
         }
@@ -200,7 +218,10 @@ impl Resolver<'_, '_> {
             // A struct or array inside a struct is named by its address. Another atom may describe it.
             let decayed = self.cx.types.pointee(member.ty).unwrap_or(member.ty);
             let pointer = self.cx.types.pointer_to(decayed);
-            let (name, addr) = (self.argument(argument, Some(Ty::C(pointer)))?, Spec::arith(Arith::Add, root.clone(), Spec::int(member.offset / 8)));
+            let (name, addr) = (
+                self.argument(argument, Some(Ty::C(pointer)))?,
+                Spec::arith(Arith::Add, root.clone(), Spec::int(member.offset / 8)),
+            );
             piece.disjunct.pure.push((Spec::compare(Comparison::Eq, name, addr), piece.text.clone()));
             if !argument.name().is_some_and(|name| piece.roots.contains(name)) {
                 self.own(root, member, None, piece);
@@ -227,7 +248,9 @@ fn is_condition(node: &Node) -> bool {
     match &node.kind {
         NodeKind::Binary("&" | "|", a, b) => is_condition(a) || is_condition(b),
         NodeKind::Binary(op, ..) => !["+", "-", "*", "/", "%", "<<", ">>", "^"].contains(op),
-        NodeKind::Call(name, ..) => ["dom", "\\valid", "\\valid_read", "\\fresh", "\\copied", "\\filled"].contains(&name.as_str()),
+        NodeKind::Call(name, ..) => {
+            ["dom", "\\valid", "\\valid_read", "\\fresh", "\\copied", "\\filled"].contains(&name.as_str())
+        }
         NodeKind::Quantified(..) | NodeKind::Unary("!", _) => true,
         _ => false,
     }

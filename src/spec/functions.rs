@@ -10,17 +10,70 @@ use crate::frontend::types::Member;
 use crate::source::suggestion;
 
 const BUILT_IN: &[&str] = &[
-    "\\old", "\\at", "\\result", "\\inf", "\\null", "\\true", "\\false", "\\valid", "\\valid_read", "\\separated",
-    "\\fresh", "\\copied", "\\filled", "\\strlen", "\\decimal", "\\min", "\\max", "\\abs", "\\union", "\\inter", "\\subset", "dom", "min",
-    "max", "abs", "union", "intersect", "diff",
+    "\\old",
+    "\\at",
+    "\\result",
+    "\\inf",
+    "\\null",
+    "\\true",
+    "\\false",
+    "\\valid",
+    "\\valid_read",
+    "\\separated",
+    "\\fresh",
+    "\\copied",
+    "\\filled",
+    "\\strlen",
+    "\\decimal",
+    "\\min",
+    "\\max",
+    "\\abs",
+    "\\union",
+    "\\inter",
+    "\\subset",
+    "dom",
+    "min",
+    "max",
+    "abs",
+    "union",
+    "intersect",
+    "diff",
 ];
 
 /// Those of ACSL's built-in names that have no meaning here.
 const OTHER_ACSL: &[&str] = &[
-    "\\initialized", "\\block_length", "\\base_addr", "\\offset", "\\allocable", "\\freeable", "\\allocation",
-    "\\dangling", "\\valid_function", "\\valid_string", "\\object_pointer", "\\sum", "\\product", "\\numof",
-    "\\exit_status", "\\pow", "\\sqrt", "\\floor", "\\ceil", "\\is_finite", "\\is_NaN", "\\typeof", "\\type",
-    "\\length", "\\nth", "\\concat", "\\Nil", "\\Cons", "\\with", "\\aligned", "\\ghost", "valid_string",
+    "\\initialized",
+    "\\block_length",
+    "\\base_addr",
+    "\\offset",
+    "\\allocable",
+    "\\freeable",
+    "\\allocation",
+    "\\dangling",
+    "\\valid_function",
+    "\\valid_string",
+    "\\object_pointer",
+    "\\sum",
+    "\\product",
+    "\\numof",
+    "\\exit_status",
+    "\\pow",
+    "\\sqrt",
+    "\\floor",
+    "\\ceil",
+    "\\is_finite",
+    "\\is_NaN",
+    "\\typeof",
+    "\\type",
+    "\\length",
+    "\\nth",
+    "\\concat",
+    "\\Nil",
+    "\\Cons",
+    "\\with",
+    "\\aligned",
+    "\\ghost",
+    "valid_string",
     "valid_read_string",
 ];
 
@@ -31,7 +84,9 @@ impl Resolver<'_, '_> {
         }
         match (name.trim_start_matches('\\'), arguments) {
             ("old", [inner]) => self.under_label(self.old, inner),
-            ("at", [inner, label]) => self.under_label(self.label_named(label.name().unwrap_or(""), label.range)?, inner),
+            ("at", [inner, label]) => {
+                self.under_label(self.label_named(label.name().unwrap_or(""), label.range)?, inner)
+            }
             ("sizeof", [inner]) => {
                 let ty = self.typed(inner)?.ty;
                 self.size_of(ty, range)
@@ -39,7 +94,10 @@ impl Resolver<'_, '_> {
             ("min" | "max", [a, b]) => self.extreme(name.ends_with("min"), a, b),
             ("abs", [inner]) => {
                 let Typed { spec, ty } = self.number(inner)?;
-                Ok(integer(Spec::arith(Arith::Max, spec.clone(), Spec::arith(Arith::Sub, Spec::int(0), spec)), self.limit_of(ty)))
+                Ok(integer(
+                    Spec::arith(Arith::Max, spec.clone(), Spec::arith(Arith::Sub, Spec::int(0), spec)),
+                    self.limit_of(ty),
+                ))
             }
             ("dom", [pointer, low, high]) => {
                 let (base, element) = self.elements_of(pointer)?;
@@ -49,18 +107,23 @@ impl Resolver<'_, '_> {
             ("valid" | "valid_read", [pointers]) => Ok(condition(Spec::Valid(Box::new(self.pointed_to(pointers)?)))),
             ("separated", [_, _, ..]) => {
                 let regions = arguments.iter().map(|pointers| self.pointed_to(pointers)).collect::<Result<Vec<_>>>()?;
-                let pairs = regions.iter().enumerate().flat_map(|(i, a)| regions[..i].iter().map(move |b| separated(a, b)));
+                let pairs =
+                    regions.iter().enumerate().flat_map(|(i, a)| regions[..i].iter().map(move |b| separated(a, b)));
                 Ok(condition(Spec::And(pairs.collect())))
             }
             ("fresh", [pointer, bytes]) => {
                 Ok(condition(Spec::Fresh(Box::new(self.elements_of(pointer)?.0), Box::new(self.number(bytes)?.spec))))
             }
-            ("copied", [to, from, bytes]) => {
-                Ok(condition(Spec::Copied(Box::new(self.elements_of(to)?.0), Box::new(self.elements_of(from)?.0), Box::new(self.number(bytes)?.spec))))
-            }
-            ("filled", [to, byte, bytes]) => {
-                Ok(condition(Spec::Filled(Box::new(self.elements_of(to)?.0), Box::new(self.number(byte)?.spec), Box::new(self.number(bytes)?.spec))))
-            }
+            ("copied", [to, from, bytes]) => Ok(condition(Spec::Copied(
+                Box::new(self.elements_of(to)?.0),
+                Box::new(self.elements_of(from)?.0),
+                Box::new(self.number(bytes)?.spec),
+            ))),
+            ("filled", [to, byte, bytes]) => Ok(condition(Spec::Filled(
+                Box::new(self.elements_of(to)?.0),
+                Box::new(self.number(byte)?.spec),
+                Box::new(self.number(bytes)?.spec),
+            ))),
             ("strlen", [text]) => {
                 Ok(integer(Spec::Strlen(Box::new(self.elements_of(text)?.0)), Some(self.cx.types.target.size_type())))
             }
@@ -70,10 +133,13 @@ impl Resolver<'_, '_> {
             ("diff", [_, _]) => self.combine(SetOp::Difference, arguments, range),
             ("subset", [_, _]) => self.combine(SetOp::Subset, arguments, range).map(|typed| condition(typed.spec)),
             _ if OTHER_ACSL.contains(&name) => Err(Error::unsupported(range, format_args!("`{name}`"))),
-            _ if BUILT_IN.contains(&name) => Err(Error::new(range, format!("`{name}` has the wrong number of arguments"))),
+            _ if BUILT_IN.contains(&name) => {
+                Err(Error::new(range, format!("`{name}` has the wrong number of arguments")))
+            }
             _ => {
                 let known = BUILT_IN.iter().copied().chain(self.cx.signatures.function_names());
-                Err(Error::new(range, format!("there is no logic function `{name}`")).with_help(suggestion(name, known)))
+                Err(Error::new(range, format!("there is no logic function `{name}`"))
+                    .with_help(suggestion(name, known)))
             }
         }
     }
@@ -86,7 +152,13 @@ impl Resolver<'_, '_> {
         }
         let limit = [x.ty, y.ty].into_iter().filter_map(|ty| self.limit_of(ty)).max_by_key(|ty| (ty.bits, !ty.signed));
         let spec = match self.with_operands([(a, &x), (b, &y)], infinity::first_is_least).flatten() {
-            Some(first_is_least) => if first_is_least == is_min { x.spec } else { y.spec },
+            Some(first_is_least) => {
+                if first_is_least == is_min {
+                    x.spec
+                } else {
+                    y.spec
+                }
+            }
             None => Spec::arith(if is_min { Arith::Min } else { Arith::Max }, x.spec, y.spec),
         };
         Ok(integer(spec, limit))
@@ -117,7 +189,11 @@ impl Resolver<'_, '_> {
         }
         let labels = labels.iter().map(|label| self.label_named(label, range)).collect::<Result<_>>()?;
         let spec = Spec::Apply(signature.sym, labels, arguments.into_iter().map(|argument| argument.spec).collect());
-        let ty = if self.sort(Some(signature.result)) == Sort::Int && signature.result != Ty::Condition { Ty::Math(self.limit_of(signature.result)) } else { signature.result };
+        let ty = if self.sort(Some(signature.result)) == Sort::Int && signature.result != Ty::Condition {
+            Ty::Math(self.limit_of(signature.result))
+        } else {
+            signature.result
+        };
         Ok(Typed { spec, ty })
     }
 
@@ -172,7 +248,9 @@ impl Resolver<'_, '_> {
     pub fn locations(&mut self, nodes: &[Node]) -> Result<Vec<Region>> {
         let mut regions = Vec::new();
         for node in nodes {
-            let is_register = |name| matches!(name, "\\result" | "res") || self.variable(name).is_some_and(|binding| !binding.in_memory);
+            let is_register = |name| {
+                matches!(name, "\\result" | "res") || self.variable(name).is_some_and(|binding| !binding.in_memory)
+            };
             if !node.name().is_some_and(is_register) {
                 regions.push(self.location(node)?);
             }

@@ -46,7 +46,9 @@ pub fn equal(a: &Operand, b: &Operand, limits: Limits) -> Rewrite {
 /// NORM-INF-INF, NORM-CONST-INF and NORM-VAR-INF for `a <= b`.
 pub fn at_most(a: &Operand, b: &Operand, limits: Limits) -> Rewrite {
     match (a, b) {
-        (Operand::Bounded, Operand::Infinity(true)) | (Operand::Infinity(false), Operand::Bounded) => Rewrite::Truth(true),
+        (Operand::Bounded, Operand::Infinity(true)) | (Operand::Infinity(false), Operand::Bounded) => {
+            Rewrite::Truth(true)
+        }
         (Operand::Infinity(true), Operand::Bounded) | (Operand::Bounded, Operand::Infinity(false)) => Rewrite::Equality,
         _ => place(a, limits).zip(place(b, limits)).map_or(Rewrite::Keep, |(a, b)| Rewrite::Truth(a <= b)),
     }
@@ -156,7 +158,8 @@ mod tests {
     }
 
     fn is_satisfiable(terms: &Terms, formula: Term, vars: [Term; 3]) -> bool {
-        let holds = |values: [i128; 3]| terms.evaluate(formula, &|var| Some(values[vars.iter().position(|v| *v == var)?]));
+        let holds =
+            |values: [i128; 3]| terms.evaluate(formula, &|var| Some(values[vars.iter().position(|v| *v == var)?]));
         (-EDGE..=EDGE).any(|x| (-EDGE..=EDGE).any(|y| holds([x, y, EDGE]) == Some(1)))
     }
 

@@ -47,7 +47,11 @@ impl Parser<'_> {
                 let defines = matches!(keyword.as_str(), "inductive" | "predicate" | "logic" | "ghost" | "type");
                 let defines = (1..8).find(is_declared).filter(|_| defines).map(|index| self.peek(index).to_owned());
                 self.skip_item(from);
-                let keyword = if KEYWORDS.contains(&keyword.split(' ').next().unwrap_or("")) { keyword } else { "procedure".to_owned() };
+                let keyword = if KEYWORDS.contains(&keyword.split(' ').next().unwrap_or("")) {
+                    keyword
+                } else {
+                    "procedure".to_owned()
+                };
                 vec![ItemKind::LeftOut { keyword, defines, why }]
             }
             Err(error) => return Err(error),
@@ -123,7 +127,9 @@ impl Parser<'_> {
                     return Err(Error::unsupported(start, "declaring a procedure in an annotation"));
                 }
                 self.at -= 1;
-                return self.expected("a clause such as `requires` or `ensures`").map_err(|error| error.with_help(help));
+                return self
+                    .expected("a clause such as `requires` or `ensures`")
+                    .map_err(|error| error.with_help(help));
             }
         };
         Ok(vec![kind])
@@ -230,7 +236,11 @@ impl Parser<'_> {
         }
         let right = self.expression()?;
         let directions = [(forward, left.clone(), right.clone()), (backward, right, left)];
-        Ok(directions.into_iter().filter(|way| way.0).map(|(_, from, to)| ItemKind::Lemma(name.clone(), from, to)).collect())
+        Ok(directions
+            .into_iter()
+            .filter(|way| way.0)
+            .map(|(_, from, to)| ItemKind::Lemma(name.clone(), from, to))
+            .collect())
     }
 
     fn data(&mut self) -> Result<ItemKind> {

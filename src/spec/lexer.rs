@@ -45,25 +45,97 @@ const UNICODE: &[(&str, &str)] = &[
 
 /// The words that can start a clause or a definition.
 pub const KEYWORDS: &[&str] = &[
-    "requires", "ensures", "assigns", "assumes", "behavior", "case", "loop", "invariant", "assert", "check", "admit",
-    "assume", "wraps", "ghost", "pred", "pred_prim", "predicate", "logic", "lemma", "axiomatic", "axiom", "inductive",
-    "type", "terminates", "exits", "decreases", "complete", "disjoint", "allocates", "frees", "input", "loose",
-    "sizes", "scans", "prints", "callbacks", "retains", "dprint", "bind", "for", "global", "volatile", "model",
-    "returns", "breaks", "continues", "data", "checkentail", "print",
+    "requires",
+    "ensures",
+    "assigns",
+    "assumes",
+    "behavior",
+    "case",
+    "loop",
+    "invariant",
+    "assert",
+    "check",
+    "admit",
+    "assume",
+    "wraps",
+    "ghost",
+    "pred",
+    "pred_prim",
+    "predicate",
+    "logic",
+    "lemma",
+    "axiomatic",
+    "axiom",
+    "inductive",
+    "type",
+    "terminates",
+    "exits",
+    "decreases",
+    "complete",
+    "disjoint",
+    "allocates",
+    "frees",
+    "input",
+    "loose",
+    "sizes",
+    "scans",
+    "prints",
+    "callbacks",
+    "retains",
+    "dprint",
+    "bind",
+    "for",
+    "global",
+    "volatile",
+    "model",
+    "returns",
+    "breaks",
+    "continues",
+    "data",
+    "checkentail",
+    "print",
 ];
 
 /// Splint's marks that can be followed by more words.
 const SPLINT: &[&str] = &[
-    "modifies", "globals", "uses", "sets", "defines", "releases", "access", "noaccess", "constant", "iter", "alt",
-    "warn", "only", "null", "out", "in", "observer", "dependent", "temp", "keep", "exposed", "returned", "unused",
-    "notnull", "relnull", "unique", "owned", "shared", "abstract",
+    "modifies",
+    "globals",
+    "uses",
+    "sets",
+    "defines",
+    "releases",
+    "access",
+    "noaccess",
+    "constant",
+    "iter",
+    "alt",
+    "warn",
+    "only",
+    "null",
+    "out",
+    "in",
+    "observer",
+    "dependent",
+    "temp",
+    "keep",
+    "exposed",
+    "returned",
+    "unused",
+    "notnull",
+    "relnull",
+    "unique",
+    "owned",
+    "shared",
+    "abstract",
 ];
 
 /// The text of a comment without its markers.
 pub fn comment_body(bytes: &[u8], (start, end): Range) -> Range {
     let body = &bytes[start as usize + 3..end as usize];
     let body = match body.strip_suffix(b"*/") {
-        Some(inner) if bytes[start as usize + 1] == b'*' => &inner[..inner.len() - inner.iter().rev().take_while(|b| b"*@".contains(b)).count()],
+        Some(inner) if bytes[start as usize + 1] == b'*' => {
+            &inner[..inner.len() - inner.iter().rev().take_while(|b| b"*@".contains(b)).count()]
+        }
         _ => body,
     };
     (start + 3, start + 3 + body.len() as u32)
@@ -93,7 +165,8 @@ pub fn lex(bytes: &[u8], (start, end): Range) -> Result<Vec<Token>> {
     let mut at = start as usize;
     while let Some(rest) = bytes.get(at..end as usize).filter(|rest| !rest.is_empty()) {
         let word_length = |from: usize| from + rest[from..].iter().take_while(|byte| is_word_byte(**byte)).count();
-        let touches = |test: fn(&Token) -> bool| tokens.last().is_some_and(|last| last.range.1 == at as u32 && test(last));
+        let touches =
+            |test: fn(&Token) -> bool| tokens.last().is_some_and(|last| last.range.1 == at as u32 && test(last));
         let here = (at as u32, at as u32 + 1);
         let (kind, length) = match rest {
             [b'/', b'/', b'@', ..] => (None, 3),
@@ -116,11 +189,16 @@ pub fn lex(bytes: &[u8], (start, end): Range) -> Result<Vec<Token>> {
             _ => {
                 if let Some((symbol, ascii)) = UNICODE.iter().find(|(symbol, _)| rest.starts_with(symbol.as_bytes())) {
                     let kind = if ascii.ends_with(char::is_alphabetic) { Kind::Word } else { Kind::Symbol };
-                    tokens.push(Token { kind, text: (*ascii).to_owned(), range: (here.0, here.0 + symbol.len() as u32) });
+                    tokens.push(Token {
+                        kind,
+                        text: (*ascii).to_owned(),
+                        range: (here.0, here.0 + symbol.len() as u32),
+                    });
                     (None, symbol.len())
                 } else {
                     let symbol = SYMBOLS.iter().find(|symbol| rest.starts_with(symbol.as_bytes()));
-                    let symbol = symbol.ok_or_else(|| Error::new(here, "this character has no meaning in a contract"))?;
+                    let symbol =
+                        symbol.ok_or_else(|| Error::new(here, "this character has no meaning in a contract"))?;
                     (Some(Kind::Symbol), symbol.len())
                 }
             }
@@ -140,7 +218,17 @@ mod tests {
 
     #[test]
     fn other_tools_comments_are_not_annotations() {
-        for other in ["{", "}", "null", "-nullret", " unused ", "param x the size", "returns n > 0", "modifies x;", " Fast path "] {
+        for other in [
+            "{",
+            "}",
+            "null",
+            "-nullret",
+            " unused ",
+            "param x the size",
+            "returns n > 0",
+            "modifies x;",
+            " Fast path ",
+        ] {
             assert!(!is_annotation(other.as_bytes()), "{other}");
         }
         for ours in [" requires n > 0", "requires n > 0", " requirs n > 0", " wraps ", "\nll<n> == self = null"] {

@@ -31,7 +31,10 @@ impl Expander<'_> {
         while let Some((token, rest)) = tokens.split_first() {
             self.produced += 1;
             if self.produced > TOKEN_LIMIT || self.depth > DEPTH_LIMIT {
-                return Err(Error::new(token.range, format!("this annotation is over the limit of {TOKEN_LIMIT} tokens or {DEPTH_LIMIT} nested macros")));
+                return Err(Error::new(
+                    token.range,
+                    format!("this annotation is over the limit of {TOKEN_LIMIT} tokens or {DEPTH_LIMIT} nested macros"),
+                ));
             }
             tokens = rest;
             match self.replacement(token, &mut tokens)? {
@@ -53,7 +56,8 @@ impl Expander<'_> {
         let is_ours = RESERVED.contains(&word) || KEYWORDS.contains(&word) || self.active.contains(&name.text);
         let Some(line) = (self.lookup)(word).filter(|_| name.kind == Kind::Word && !is_ours) else { return Ok(None) };
         let definition = lex(line.as_bytes(), (word.len() as u32, line.len() as u32));
-        let mut body = definition.map_err(|_| Error::new(name.range, format!("the macro `{word}` cannot be read in a contract")))?;
+        let mut body = definition
+            .map_err(|_| Error::new(name.range, format!("the macro `{word}` cannot be read in a contract")))?;
         let mut range = name.range;
         let mut bindings = Vec::new();
         if line[word.len()..].starts_with('(') {
@@ -73,7 +77,9 @@ impl Expander<'_> {
         for (index, token) in body.iter().enumerate().filter(|(_, token)| token.text != "##") {
             let pasted = index > 0 && body[index - 1].text == "##";
             let mut part = match bindings.iter().find(|(param, _)| *param == token.text) {
-                Some((_, argument)) if pasted || body.get(index + 1).is_some_and(|next| next.text == "##") => argument.to_vec(),
+                Some((_, argument)) if pasted || body.get(index + 1).is_some_and(|next| next.text == "##") => {
+                    argument.to_vec()
+                }
                 Some((_, argument)) => self.expand(argument)?,
                 None => vec![token.clone()],
             };

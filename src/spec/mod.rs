@@ -50,7 +50,8 @@ impl Error {
 
     pub fn locate(self, file: &SourceFile) -> Problem {
         let span = file.span(self.range.0, self.range.1);
-        let problem = if self.unsupported { Problem::warning(span, self.message) } else { Problem::error(span, self.message) };
+        let problem =
+            if self.unsupported { Problem::warning(span, self.message) } else { Problem::error(span, self.message) };
         problem.with_help(self.help)
     }
 }

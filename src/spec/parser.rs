@@ -84,10 +84,13 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn expected<T>(&self, what: &str) -> Result<T> {
-        Err(Error::new(self.here(), match self.peek(0) {
-            "" => format!("expected {what} after this"),
-            found => format!("expected {what}, found `{found}`"),
-        }))
+        Err(Error::new(
+            self.here(),
+            match self.peek(0) {
+                "" => format!("expected {what} after this"),
+                found => format!("expected {what}, found `{found}`"),
+            },
+        ))
     }
 
     pub(super) fn expect(&mut self, text: &str) -> Result<()> {
@@ -123,7 +126,10 @@ impl<'a> Parser<'a> {
 
     pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth >= NESTING_LIMIT {
-            return Err(Error::new(self.here(), format!("this annotation nests more than {NESTING_LIMIT} levels deep")));
+            return Err(Error::new(
+                self.here(),
+                format!("this annotation nests more than {NESTING_LIMIT} levels deep"),
+            ));
         }
         self.depth += 1;
         let result = read(self);
@@ -177,7 +183,10 @@ impl<'a> Parser<'a> {
 
     fn operator(&mut self, spellings: &[(&str, &'static str)]) -> Option<&'static str> {
         let (_, op) = spellings.iter().find(|(spelling, _)| *spelling == self.peek(0))?;
-        let is_arrow = self.arrows && *op == "<" && matches!(self.peek(1), "-" | "->") && self.here().1 == self.tokens[self.at + 1].range.0;
+        let is_arrow = self.arrows
+            && *op == "<"
+            && matches!(self.peek(1), "-" | "->")
+            && self.here().1 == self.tokens[self.at + 1].range.0;
         if is_arrow || *op == "*" && self.heap_follows() {
             return None;
         }
@@ -193,7 +202,8 @@ impl<'a> Parser<'a> {
             depth > 0
         };
         let is_group = self.tokens[self.at + 1..].iter().take_while(in_group).any(|token| token.text == "::");
-        let path = (1..).take_while(|&i| self.kind(i) == Some(Kind::Word) || matches!(self.peek(i), "'" | "." | "->")).take(8);
+        let path =
+            (1..).take_while(|&i| self.kind(i) == Some(Kind::Word) || matches!(self.peek(i), "'" | "." | "->")).take(8);
         is_group || self.peek(1) == "emp" || path.last().is_some_and(|last| self.peek(last + 1) == "::")
     }
 
@@ -270,11 +280,12 @@ impl<'a> Parser<'a> {
         let mut node = self.primary()?;
         loop {
             // `->` also ends the guard of a case and the left side of a lemma, and `.` ends a SLEEK command.
-            let is_field = self.kind(1) == Some(Kind::Word) && match self.peek(0) {
-                "->" => !matches!(self.peek(1), "requires" | "ensures" | "case") && !self.arrows,
-                "." => self.here().1 == self.tokens[self.at + 1].range.0,
-                _ => false,
-            };
+            let is_field = self.kind(1) == Some(Kind::Word)
+                && match self.peek(0) {
+                    "->" => !matches!(self.peek(1), "requires" | "ensures" | "case") && !self.arrows,
+                    "." => self.here().1 == self.tokens[self.at + 1].range.0,
+                    _ => false,
+                };
             let kind = if is_field {
                 self.at += 1;
                 NodeKind::Field(Box::new(node), self.word()?)
@@ -290,7 +301,11 @@ impl<'a> Parser<'a> {
     }
 
     fn heap(&mut self, root: Node) -> Result<Node> {
-        let base = if TYPE_WORDS.contains(&self.peek(0)) || self.peek(0) == "struct" { self.base_type()? } else { self.word()? };
+        let base = if TYPE_WORDS.contains(&self.peek(0)) || self.peek(0) == "struct" {
+            self.base_type()?
+        } else {
+            self.word()?
+        };
         let ty = TypeName { base, stars: self.stars() };
         let derefs = std::iter::from_fn(|| self.eat("^").then_some(())).count() as u32;
         self.expect("<")?;
@@ -318,7 +333,9 @@ impl<'a> Parser<'a> {
         let start = self.here();
         let text = self.peek(0).to_owned();
         let Some(token_kind) = self.kind(0) else { return self.expected("an expression") };
-        if token_kind == Kind::Symbol && !matches!(text.as_str(), "(" | "{") || matches!(text.as_str(), "requires" | "ensures" | "or") {
+        if token_kind == Kind::Symbol && !matches!(text.as_str(), "(" | "{")
+            || matches!(text.as_str(), "requires" | "ensures" | "or")
+        {
             return self.expected("an expression");
         }
         self.at += 1;
@@ -399,7 +416,8 @@ impl<'a> Parser<'a> {
     pub(super) fn binders(&mut self, close: &str) -> Result<Vec<Binder>> {
         let mut base = None;
         self.separated(close, |parser| {
-            let is_typed = parser.kind(1) == Some(Kind::Word) || parser.peek(1) == "*" || TYPE_WORDS.contains(&parser.peek(0));
+            let is_typed =
+                parser.kind(1) == Some(Kind::Word) || parser.peek(1) == "*" || TYPE_WORDS.contains(&parser.peek(0));
             if parser.kind(0) == Some(Kind::Word) && is_typed || parser.peek(0) == "set" && parser.peek(1) == "<" {
                 base = Some(parser.base_type()?);
             }
@@ -412,7 +430,8 @@ impl<'a> Parser<'a> {
 
     fn parenthesised_type(&mut self) -> Result<Option<TypeName>> {
         let word = self.peek(1);
-        let is_builtin = TYPE_WORDS.contains(&word) || QUALIFIERS.contains(&word) || ["struct", "union", "enum"].contains(&word);
+        let is_builtin =
+            TYPE_WORDS.contains(&word) || QUALIFIERS.contains(&word) || ["struct", "union", "enum"].contains(&word);
         let is_named = ((self.is_typedef)(word) || word == "integer") && matches!(self.peek(2), ")" | "*" | "const");
         if self.peek(0) != "(" || !is_builtin && !is_named {
             return Ok(None);

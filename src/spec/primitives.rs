@@ -30,7 +30,10 @@ pub struct Primitives {
 
 impl Primitives {
     pub fn new(header: &str) -> Primitives {
-        Primitives { header: SpecFile::new("specs-headers/core.h", header.as_bytes().to_vec()), known: RwLock::default() }
+        Primitives {
+            header: SpecFile::new("specs-headers/core.h", header.as_bytes().to_vec()),
+            known: RwLock::default(),
+        }
     }
 
     /// Panics if the header is malformed, which skips the function being verified.
@@ -39,7 +42,8 @@ impl Primitives {
             return known;
         }
         let name = op.primitive(ty);
-        let meaning = Arc::new(self.read(&name, ty).unwrap_or_else(|| panic!("the contract of `{name}` cannot be read")));
+        let meaning =
+            Arc::new(self.read(&name, ty).unwrap_or_else(|| panic!("the contract of `{name}` cannot be read")));
         if let Ok(mut known) = self.known.write() {
             known.insert((op, ty), meaning.clone());
         }
@@ -64,7 +68,9 @@ impl Primitives {
         builder.add(&mut resolver, &items).ok().filter(|()| errors.is_empty())?;
         let (contract, _) = builder.finish(&resolver);
 
-        let facts = |formula: &Formula| formula.0.iter().flat_map(|case| &case.pure).map(|(spec, _)| spec.clone()).collect::<Vec<_>>();
+        let facts = |formula: &Formula| {
+            formula.0.iter().flat_map(|case| &case.pure).map(|(spec, _)| spec.clone()).collect::<Vec<_>>()
+        };
         let normal = contract.cases.iter().find(|case| case.ioc.is_none())?;
         let is_shared = |fact: &Spec| contract.domain.iter().all(|case| facts(case).contains(fact));
         let (domain, fits) = facts(&normal.requires).into_iter().partition(is_shared);

@@ -71,10 +71,12 @@ fn pure_tree() -> impl Strategy<Value = Node> {
     leaf.prop_map(node).prop_recursive(5, 48, 3, |inner| {
         let one = inner.clone().prop_map(Box::new);
         let many = prop::collection::vec(inner, 0..3);
-        let binary = "+ - * / % << >> ^ & | && || ==> <==> == != < <= > >= in notin subset".split(' ').collect::<Vec<_>>();
+        let binary =
+            "+ - * / % << >> ^ & | && || ==> <==> == != < <= > >= in notin subset".split(' ').collect::<Vec<_>>();
         let labels = prop::collection::vec(Just("Pre".to_owned()), 0..3);
         prop_oneof![
-            (prop::sample::select(vec!["-", "!", "~", "*", "&"]), one.clone()).prop_map(|(op, a)| NodeKind::Unary(op, a)),
+            (prop::sample::select(vec!["-", "!", "~", "*", "&"]), one.clone())
+                .prop_map(|(op, a)| NodeKind::Unary(op, a)),
             (prop::sample::select(binary), one.clone(), one.clone()).prop_map(|(op, a, b)| NodeKind::Binary(op, a, b)),
             (one.clone(), one.clone(), one.clone()).prop_map(|(a, b, c)| NodeKind::Conditional(a, b, c)),
             (name(), labels, many.clone()).prop_map(|(name, labels, all)| NodeKind::Call(name, labels, all)),
@@ -92,8 +94,9 @@ fn pure_tree() -> impl Strategy<Value = Node> {
 }
 
 fn tree() -> impl Strategy<Value = Node> {
-    let atom = (name(), ty(), 0..3u32, prop::collection::vec(pure_tree(), 0..3))
-        .prop_map(|(root, ty, derefs, all)| node(NodeKind::Heap(Box::new(node(NodeKind::Name(root))), ty, derefs, all)));
+    let atom = (name(), ty(), 0..3u32, prop::collection::vec(pure_tree(), 0..3)).prop_map(|(root, ty, derefs, all)| {
+        node(NodeKind::Heap(Box::new(node(NodeKind::Name(root))), ty, derefs, all))
+    });
     let star = |a, b| node(NodeKind::Binary("**", Box::new(a), Box::new(b)));
     (pure_tree(), prop::collection::vec(atom, 0..3)).prop_map(move |(pure, atoms)| atoms.into_iter().fold(pure, star))
 }

@@ -144,7 +144,8 @@ impl<'a, 'c> Resolver<'a, 'c> {
             Some(stray) => {
                 let known = self.variables.keys().map(String::as_str).chain(["res", "null", "ioc", "true", "false"]);
                 let help = suggestion(&stray.name, known).unwrap_or_else(|| {
-                    "a logical variable is bound by a predicate, a points-to fact, a quantifier or an equation".to_owned()
+                    "a logical variable is bound by a predicate, a points-to fact, a quantifier or an equation"
+                        .to_owned()
                 });
                 Err(Error::new(stray.range, format!("`{}` is not declared", stray.name)).with_help(Some(help)))
             }
@@ -153,7 +154,14 @@ impl<'a, 'c> Resolver<'a, 'c> {
 
     pub fn core_logicals(&self) -> Vec<Logical> {
         let is_implicit = |index: u32| self.implicit.values().any(|other| *other == index);
-        (0..).zip(&self.logicals).map(|(index, var)| Logical { name: var.name.clone(), sort: self.sort(var.ty), quantified: !is_implicit(index) }).collect()
+        (0..)
+            .zip(&self.logicals)
+            .map(|(index, var)| Logical {
+                name: var.name.clone(),
+                sort: self.sort(var.ty),
+                quantified: !is_implicit(index),
+            })
+            .collect()
     }
 
     pub fn sort(&self, ty: Option<Ty>) -> Sort {
@@ -197,7 +205,9 @@ impl<'a, 'c> Resolver<'a, 'c> {
             Some(Binding { ty: variable.ty, spec, in_memory: true, entry: None })
         };
         match self.variables.get(name).cloned().or_else(global)? {
-            Binding { entry: Some(var), ty, .. } if self.label == Label::Pre => Some(Binding::parameter(var, ty, self.cx.types)),
+            Binding { entry: Some(var), ty, .. } if self.label == Label::Pre => {
+                Some(Binding::parameter(var, ty, self.cx.types))
+            }
             binding => Some(binding),
         }
     }
@@ -227,7 +237,8 @@ impl<'a, 'c> Resolver<'a, 'c> {
         };
         let is_vague = |ty: Ty| matches!(ty, Ty::C(ty) if self.cx.types.pointee(ty).is_some_and(|to| self.cx.types[to].kind == Kind::Void));
         let known = self.logicals[index as usize].ty;
-        if known.is_none_or(|known| is_vague(known) && !is_vague(learned) && self.sort(Some(learned)) == Sort::Pointer) {
+        if known.is_none_or(|known| is_vague(known) && !is_vague(learned) && self.sort(Some(learned)) == Sort::Pointer)
+        {
             self.logicals[index as usize].ty = Some(learned);
             typed.ty = learned;
         }
@@ -297,13 +308,17 @@ impl<'a, 'c> Resolver<'a, 'c> {
 
     pub(super) fn base_type(&mut self, name: &str) -> Option<TypeId> {
         let (names, types) = (&self.cx.unit.names, &mut *self.cx.types);
-        let tag = name.split_once(' ').filter(|(kind, _)| matches!(*kind, "struct" | "union" | "enum")).map(|(_, tag)| tag);
-        if let Some(&ty) = names.typedefs.get(name).or_else(|| names.tags.get(tag.unwrap_or(name))).filter(|_| self.generic.is_none()) {
+        let tag =
+            name.split_once(' ').filter(|(kind, _)| matches!(*kind, "struct" | "union" | "enum")).map(|(_, tag)| tag);
+        if let Some(&ty) =
+            names.typedefs.get(name).or_else(|| names.tags.get(tag.unwrap_or(name))).filter(|_| self.generic.is_none())
+        {
             return Some(ty);
         }
         let target = types.target;
         let count = |word: &str| name.split(' ').filter(|other| *other == word).count();
-        let exact = name.strip_suffix("_t").and_then(|rest| rest.trim_start_matches('u').strip_prefix("int")?.parse().ok());
+        let exact =
+            name.strip_suffix("_t").and_then(|rest| rest.trim_start_matches('u').strip_prefix("int")?.parse().ok());
         let bits = match name {
             "T" => return Some(types.integer(self.generic?, name)),
             "void" => return Some(types.add(Type::new(Kind::Void, None, name))),
@@ -319,11 +334,20 @@ impl<'a, 'c> Resolver<'a, 'c> {
             _ if count("__int128") > 0 => 128,
             _ if count("char") > 0 => 8,
             _ if count("short") > 0 => 16,
-            _ if count("long") > 0 => if count("long") > 1 { 64 } else { target.long },
+            _ if count("long") > 0 => {
+                if count("long") > 1 {
+                    64
+                } else {
+                    target.long
+                }
+            }
             _ if count("int") + count("signed") + count("unsigned") > 0 => target.int,
             _ => return None,
         };
-        let is_unsigned = count("unsigned") > 0 || name == "size_t" || name.starts_with("uint") || name == "char" && !target.char_is_signed;
+        let is_unsigned = count("unsigned") > 0
+            || name == "size_t"
+            || name.starts_with("uint")
+            || name == "char" && !target.char_is_signed;
         Some(types.integer(IntType { bits, signed: !is_unsigned }, name))
     }
 }

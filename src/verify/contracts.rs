@@ -29,9 +29,16 @@ impl<'p> Engine<'p> {
         self.prover.takes_whole_path = self.owning;
         let is_initial = linkage.entry == Entry::Main && !self.knowledge.is_called[function];
         let mut start = self.empty_state(is_initial);
-        let arguments: Vec<Term> = (0..source.body.params).map(|param| self.fresh(&mut start, source.body.type_of(Var(param)))).collect();
-        arguments.iter().filter(|argument| **argument != Term::ZERO).for_each(|argument| self.prover.terms.backdate(*argument));
-        if let Some(&count) = arguments.first().filter(|_| source.name == "main" && source.body.type_of(Var(0)).int().is_some() && is_initial) {
+        let arguments: Vec<Term> =
+            (0..source.body.params).map(|param| self.fresh(&mut start, source.body.type_of(Var(param)))).collect();
+        arguments
+            .iter()
+            .filter(|argument| **argument != Term::ZERO)
+            .for_each(|argument| self.prover.terms.backdate(*argument));
+        if let Some(&count) = arguments
+            .first()
+            .filter(|_| source.name == "main" && source.body.type_of(Var(0)).int().is_some() && is_initial)
+        {
             let is_natural = self.prover.terms.le(Term::ZERO, count);
             start.path = self.prover.assume(start.path, is_natural).unwrap_or(start.path);
         }
@@ -77,7 +84,15 @@ impl<'p> Engine<'p> {
         is_quantified && !self.knowledge.inputs[function].bodies.iter().any(is_open)
     }
 
-    fn verify_case(&mut self, function: usize, contract: &'p Contract, case: &'p Case, state: State, env: Env<'p>, arguments: &[Term]) {
+    fn verify_case(
+        &mut self,
+        function: usize,
+        contract: &'p Contract,
+        case: &'p Case,
+        state: State,
+        env: Env<'p>,
+        arguments: &[Term],
+    ) {
         let source = &self.program.functions[function];
         let env = env.with_label(Label::Pre, &state);
         if let Some((assigns, check)) = contract.assigns.as_ref().and_then(|assigns| Some((assigns, assigns.check?))) {
@@ -85,7 +100,12 @@ impl<'p> Engine<'p> {
             if let Some(&Some(bytes)) = source.signature.by_value.first().filter(|_| source.signature.returns_record) {
                 areas.push(self.area(arguments[0], bytes, Access::BYTE));
             }
-            self.permits.push(Permit { areas: areas.into(), check: (source.sym, check), birth: self.prover.terms.clock, free_locals: (0, Vec::new()) });
+            self.permits.push(Permit {
+                areas: areas.into(),
+                check: (source.sym, check),
+                birth: self.prover.terms.clock,
+                free_locals: (0, Vec::new()),
+            });
         }
         let mut returned = self.run_body(function, state, arguments, env.logicals.clone());
         self.permits.clear();
@@ -99,7 +119,8 @@ impl<'p> Engine<'p> {
             states = self.merge(states, None);
         }
         for state in states {
-            let is_open = |check: CheckId| self.goal((source.sym, check)) == Goal::Prove && !self.has_failed((source.sym, check));
+            let is_open =
+                |check: CheckId| self.goal((source.sym, check)) == Goal::Prove && !self.has_failed((source.sym, check));
             if !case.ensures.iter().filter_map(|clause| clause.check).any(is_open) {
                 break;
             }
@@ -113,29 +134,51 @@ impl<'p> Engine<'p> {
     }
 
     /// Checks clauses one after the other, each on the heap that the earlier ones left.
-    pub(super) fn consume_clauses(&mut self, state: State, clauses: &'p [Clause], owner: Sym, env: Env<'p>) -> Vec<(State, Env<'p>)> {
+    pub(super) fn consume_clauses(
+        &mut self,
+        state: State,
+        clauses: &'p [Clause],
+        owner: Sym,
+        env: Env<'p>,
+    ) -> Vec<(State, Env<'p>)> {
         // Pure clauses may read cells that an earlier clause took.
         let env = env.at(&state);
         clauses.iter().fold(vec![(state, env)], |states, clause| {
             let key = clause.check.map(|check| (owner, check));
-            let branches = states.into_iter().flat_map(|(state, env)| self.consume(state, &[&clause.formula], env, key)).collect::<Vec<_>>();
+            let branches = states
+                .into_iter()
+                .flat_map(|(state, env)| self.consume(state, &[&clause.formula], env, key))
+                .collect::<Vec<_>>();
             branches.into_iter().map(|branch| (branch.state, branch.env)).collect()
         })
     }
 
     /// Checks that one of the formulas holds, and takes its heap. If that fails and the obligation is not
     /// trusted, or no heap fits, there is also a branch with no formula.
-    pub(super) fn consume(&mut self, state: State, formulas: &[&'p Formula], env: Env<'p>, key: Option<CheckKey>) -> Vec<Branch<'p>> {
+    pub(super) fn consume(
+        &mut self,
+        state: State,
+        formulas: &[&'p Formula],
+        env: Env<'p>,
+        key: Option<CheckKey>,
+    ) -> Vec<Branch<'p>> {
         let goal = key.filter(|_| !self.in_ioc).map_or(Goal::Ignore, |key| self.goal(key));
         let has_heap = formulas.iter().any(|formula| formula.has_heap());
         let wants_proof = goal == Goal::Prove && key.is_some_and(|key| !self.has_failed(key));
         if has_heap && key.is_some_and(|key| self.knowledge.distrusted.contains(&key)) {
             return vec![Branch { state: State { chunks: Vec::new(), ..state }, formula: None, env }];
         }
-        let Entailed { mut branches, failure, is_vacuous } = self.entail(&state, formulas, &env, wants_proof || has_heap);
+        let Entailed { mut branches, failure, is_vacuous } =
+            self.entail(&state, formulas, &env, wants_proof || has_heap);
         if let Some(key) = key.filter(|_| goal == Goal::Prove) {
             let status = match &failure {
-                None => if is_vacuous { Status::Vacuous } else { Status::Proved },
+                None => {
+                    if is_vacuous {
+                        Status::Vacuous
+                    } else {
+                        Status::Proved
+                    }
+                }
                 Some(failure) => self.failure(state.path, failure.fact, failure.proof, Some(failure.missing.clone())),
             };
             self.record(key, status);
@@ -164,9 +207,18 @@ impl<'p> Engine<'p> {
         branches.into_iter().map(|branch| branch.state).collect()
     }
 
-    pub(super) fn call_by_contract(&mut self, mut state: State, call: &'p Call, sym: Sym, contract: &'p Contract, given: &[Term]) -> Results {
+    pub(super) fn call_by_contract(
+        &mut self,
+        mut state: State,
+        call: &'p Call,
+        sym: Sym,
+        contract: &'p Contract,
+        given: &[Term],
+    ) -> Results {
         let arguments = self.pass(&mut state, call, given, contract.params.iter().copied());
-        let env = Env { arguments: Some(arguments.as_slice().into()), ..Env::over(&contract.logicals, &[]) }.with_label(Label::Pre, &state).at(&state);
+        let env = Env { arguments: Some(arguments.as_slice().into()), ..Env::over(&contract.logicals, &[]) }
+            .with_label(Label::Pre, &state)
+            .at(&state);
         let mut order: Vec<usize> = (0..contract.cases.len()).collect();
         // Where several cases fit a recursive call, the one being verified is the likely one.
         if self.frames.first().is_some_and(|root| self.program.functions[root.function].sym == sym) {
@@ -188,7 +240,8 @@ impl<'p> Engine<'p> {
                 branches.push(Branch { state: state.clone(), formula: None, env });
             }
         }
-        let is_ioc = |branch: &Branch| branch.formula.is_some_and(|position| contract.cases[order[position]].ioc.is_some());
+        let is_ioc =
+            |branch: &Branch| branch.formula.is_some_and(|position| contract.cases[order[position]].ioc.is_some());
         self.inherit_overflow(call, &mut branches, is_ioc);
         let mut results = Results::new();
         for branch in branches.into_iter().filter(|branch| !(contract.library && is_ioc(branch))) {
@@ -212,14 +265,25 @@ impl<'p> Engine<'p> {
                 let status = match branches.iter().any(|branch| is_ioc(branch) || branch.formula.is_none()) {
                     false => Status::Proved,
                     true if self.in_ioc => Status::Intended,
-                    true => Status::Open { reason: Reason::Missing("no `ioc` case applies".to_owned()), always: branches.iter().all(&is_ioc) },
+                    true => Status::Open {
+                        reason: Reason::Missing("no `ioc` case applies".to_owned()),
+                        always: branches.iter().all(&is_ioc),
+                    },
                 };
                 self.record(key, status);
             }
         }
     }
 
-    fn after_call(&mut self, branch: Branch<'p>, case: Option<&'p Case>, call: &'p Call, sym: Sym, contract: &'p Contract, given: &[Term]) -> Results {
+    fn after_call(
+        &mut self,
+        branch: Branch<'p>,
+        case: Option<&'p Case>,
+        call: &'p Call,
+        sym: Sym,
+        contract: &'p Contract,
+        given: &[Term],
+    ) -> Results {
         let Branch { mut state, mut env, .. } = branch;
         let (callee, before) = (self.program.analysed(sym), env.clone());
         if let Some(pointer) = &contract.traits.frees {
@@ -233,23 +297,40 @@ impl<'p> Engine<'p> {
         self.write_by_format(&mut state, call, contract, given, env.result);
         let Some(case) = case else { return vec![(state, env.result)] };
         let arguments = env.arguments.clone().unwrap_or_default();
-        if callee.is_some_and(|callee| !contract.partial && self.assume_summary(&mut state, callee, &arguments, env.result).is_none()) {
+        if callee.is_some_and(|callee| {
+            !contract.partial && self.assume_summary(&mut state, callee, &arguments, env.result).is_none()
+        }) {
             return Vec::new();
         }
         let mut states = vec![(state, env)];
         for clause in &case.ensures {
             if self.trust(clause.check.map(|check| (sym, check))) {
-                states = states.into_iter().flat_map(|(state, env)| self.produce(state, &clause.formula, env)).collect();
+                states =
+                    states.into_iter().flat_map(|(state, env)| self.produce(state, &clause.formula, env)).collect();
             }
         }
         // Pure cases may overlap, and then each one's promises hold.
-        for other in contract.cases.iter().filter(|other| !contract.has_heap() && !std::ptr::eq(*other, case) && contract.logicals.is_empty()) {
-            states = states.into_iter().filter_map(|(state, env)| self.assume_case(state, other, sym, &before, &env).map(|state| (state, env))).collect();
+        for other in contract
+            .cases
+            .iter()
+            .filter(|other| !contract.has_heap() && !std::ptr::eq(*other, case) && contract.logicals.is_empty())
+        {
+            states = states
+                .into_iter()
+                .filter_map(|(state, env)| self.assume_case(state, other, sym, &before, &env).map(|state| (state, env)))
+                .collect();
         }
         states.into_iter().map(|(state, env)| (state, env.result)).collect()
     }
 
-    fn assume_case(&mut self, mut state: State, case: &'p Case, sym: Sym, before: &Env<'p>, after: &Env<'p>) -> Option<State> {
+    fn assume_case(
+        &mut self,
+        mut state: State,
+        case: &'p Case,
+        sym: Sym,
+        before: &Env<'p>,
+        after: &Env<'p>,
+    ) -> Option<State> {
         let applies = self.pure_formula(&mut Env { proving: None, ..before.clone() }, &case.requires);
         for clause in &case.ensures {
             if self.trust(clause.check.map(|check| (sym, check))) {
@@ -270,17 +351,32 @@ impl<'p> Engine<'p> {
         self.prover.terms.any(cases)
     }
 
-    fn write_by_contract(&mut self, state: &mut State, env: &mut Env<'p>, sym: Sym, contract: &'p Contract, is_covered: bool) {
+    fn write_by_contract(
+        &mut self,
+        state: &mut State,
+        env: &mut Env<'p>,
+        sym: Sym,
+        contract: &'p Contract,
+        is_covered: bool,
+    ) {
         let (callee, is_bodiless) = (self.program.analysed(sym), !self.program.index.contains_key(&sym));
         let effects = callee.map(|callee| &self.program.linkage[callee].effects).or(self.program.unlisted_effects(sym));
-        let is_kept = |this: &mut Self, check: Option<CheckId>| is_bodiless || callee.is_some() && is_covered && this.trust(check.map(|check| (sym, check)));
-        let areas = contract.assigns.as_ref().filter(|assigns| is_kept(self, assigns.check)).map(|assigns| self.areas(env, assigns));
+        let is_kept = |this: &mut Self, check: Option<CheckId>| {
+            is_bodiless || callee.is_some() && is_covered && this.trust(check.map(|check| (sym, check)))
+        };
+        let areas = contract
+            .assigns
+            .as_ref()
+            .filter(|assigns| is_kept(self, assigns.check))
+            .map(|assigns| self.areas(env, assigns));
         let keeps_frame = contract.has_heap() && is_covered && is_kept(self, Some(KEEPS_FRAME));
         let frame = if keeps_frame { std::mem::take(&mut state.chunks) } else { Vec::new() };
         let strays = self.strays;
         match (areas, effects) {
             (Some(mut areas), Some(effects)) if !is_bodiless => {
-                if let Some(function) = callee.map(|callee| &self.program.functions[callee]).filter(|it| it.signature.returns_record) {
+                if let Some(function) =
+                    callee.map(|callee| &self.program.functions[callee]).filter(|it| it.signature.returns_record)
+                {
                     let result = env.arguments.as_ref().map_or(Term::ZERO, |arguments| arguments[0]);
                     areas.push(self.area(result, function.signature.by_value[0].unwrap_or(0), Access::BYTE));
                 }
@@ -301,18 +397,37 @@ impl<'p> Engine<'p> {
         if keeps_frame {
             // What the callee writes by name may still be in the caller's part of the heap.
             (state.chunks, self.strays) = (frame, strays);
-            effects.into_iter().for_each(|effects| self.disturb_chunks(state, &Write::Effects(Arc::new(effects.by_name_only()), 0, None)));
+            effects.into_iter().for_each(|effects| {
+                self.disturb_chunks(state, &Write::Effects(Arc::new(effects.by_name_only()), 0, None))
+            });
         }
     }
 
-    fn write_by_format(&mut self, state: &mut State, call: &Call, contract: &Contract, given: &[Term], result: Option<Term>) {
-        let format = contract.traits.scans.and_then(|(index, _)| formats::literal(self.program, &call.args.get(index as usize)?.0));
+    fn write_by_format(
+        &mut self,
+        state: &mut State,
+        call: &Call,
+        contract: &Contract,
+        given: &[Term],
+        result: Option<Term>,
+    ) {
+        let format = contract
+            .traits
+            .scans
+            .and_then(|(index, _)| formats::literal(self.program, &call.args.get(index as usize)?.0));
         let scanned = format.and_then(|format| formats::scanned(format, self.program.target));
-        for (position, index) in self.program.format_targets(call, contract).enumerate().filter(|(_, index)| call.args[*index].1 == Scalar::Pointer) {
+        for (position, index) in self
+            .program
+            .format_targets(call, contract)
+            .enumerate()
+            .filter(|(_, index)| call.args[*index].1 == Scalar::Pointer)
+        {
             let area = match scanned.as_ref().and_then(|all| all.get(position)) {
-                Some(formats::Scanned::Number(Scalar::Int(ty), _) | formats::Scanned::Count(ty)) => {
-                    self.area(given[index], u64::from(ty.bits / 8), Access::plain(Scalar::Int(*ty), ty.bits, if ty.bits == 8 { Alias::Any } else { Alias::Plain }))
-                }
+                Some(formats::Scanned::Number(Scalar::Int(ty), _) | formats::Scanned::Count(ty)) => self.area(
+                    given[index],
+                    u64::from(ty.bits / 8),
+                    Access::plain(Scalar::Int(*ty), ty.bits, if ty.bits == 8 { Alias::Any } else { Alias::Plain }),
+                ),
                 _ => self.whole_area(given[index]),
             };
             self.overwrite(state, Write::Areas([area].into()), &[area]);
@@ -330,7 +445,11 @@ impl<'p> Engine<'p> {
         let (Some(body), Some(invariant)) = (&predicate.body, &predicate.invariant) else { return Ok(()) };
         let start = self.empty_state(false);
         for (index, disjunct) in body.0.iter().enumerate() {
-            let Some((state, mut env)) = self.produce_disjunct(start.clone(), disjunct, Env::over(&predicate.logicals, &[])) else { continue };
+            let Some((state, mut env)) =
+                self.produce_disjunct(start.clone(), disjunct, Env::over(&predicate.logicals, &[]))
+            else {
+                continue;
+            };
             let claim = self.spec(&mut env, invariant);
             match self.prover.prove(state.path, claim) {
                 Proof::Proved => {}

@@ -28,9 +28,13 @@ pub fn answer(file: &SourceFile, all_residues: bool) -> (String, Vec<Problem>) {
     declare_data(&items, &mut unit, &mut types, &mut errors);
     let mut problems: Vec<Problem> = errors.into_iter().map(|error| error.locate(file)).collect();
     let mut cx = Context { unit: &unit, types: &mut types, signatures: &mut signatures };
-    let defining: Vec<_> = items.iter().filter(|item| item.kind.is_definition()).map(|item| (file, item.clone())).collect();
+    let defining: Vec<_> =
+        items.iter().filter(|item| item.kind.is_definition()).map(|item| (file, item.clone())).collect();
     let mut program = Program::default();
-    program.definitions = definitions::resolve(&mut cx, &defining, true, &mut problems).into_iter().map(|(sym, definition, span)| (sym, (definition, span))).collect();
+    program.definitions = definitions::resolve(&mut cx, &defining, true, &mut problems)
+        .into_iter()
+        .map(|(sym, definition, span)| (sym, (definition, span)))
+        .collect();
     for (name, record) in unit.names.tags.iter().filter_map(|(name, ty)| Some((name, cx.types.record(*ty)?))) {
         program.field_names.insert(Alias::Field(record.key, 0), name.clone());
     }
@@ -45,7 +49,9 @@ pub fn answer(file: &SourceFile, all_residues: bool) -> (String, Vec<Problem>) {
         if holds { Status::Proved } else { Status::Open { reason: super::Reason::Unbounded, always: false } }
     });
     let unproved = laws.iter().filter(|(_, status)| **status != Status::Proved);
-    problems.extend(unproved.map(|(sym, _)| Problem::warning(program.definitions[sym].1.clone(), "this lemma or `inv` is not proved, so it is not used")));
+    problems.extend(unproved.map(|(sym, _)| {
+        Problem::warning(program.definitions[sym].1.clone(), "this lemma or `inv` is not proved, so it is not used")
+    }));
 
     let (mut output, mut residue, mut count) = (String::new(), String::new(), 0);
     for item in &items {
@@ -58,7 +64,10 @@ pub fn answer(file: &SourceFile, all_residues: bool) -> (String, Vec<Problem>) {
                     Ok((from, to)) => {
                         let answer = check(&knowledge, &resolver.core_logicals(), &from, &to);
                         let _ = writeln!(output, "Entail {count}: {}", if answer.is_ok() { "Valid" } else { "Fail" });
-                        residue = answer.map_or_else(|missing| format!("  missing: {missing}\n"), |frame| format!("  residue: {frame}\n"));
+                        residue = answer.map_or_else(
+                            |missing| format!("  missing: {missing}\n"),
+                            |frame| format!("  residue: {frame}\n"),
+                        );
                         output += if all_residues { &residue } else { "" };
                     }
                     Err(error) => problems.push(Error { unsupported: false, ..error }.locate(file)),
@@ -67,7 +76,10 @@ pub fn answer(file: &SourceFile, all_residues: bool) -> (String, Vec<Problem>) {
             ItemKind::PrintResidue if !all_residues => output += &residue,
             ItemKind::PrintResidue | ItemKind::Data(..) => {}
             other if other.is_definition() => {}
-            _ => problems.push(Error::new(item.range, "expected `data`, `pred`, `lemma`, `checkentail` or `print residue`").locate(file)),
+            _ => problems.push(
+                Error::new(item.range, "expected `data`, `pred`, `lemma`, `checkentail` or `print residue`")
+                    .locate(file),
+            ),
         }
     }
     (output, problems)
@@ -75,15 +87,24 @@ pub fn answer(file: &SourceFile, all_residues: bool) -> (String, Vec<Problem>) {
 
 /// Every field takes eight bytes. One whose type is a `data` is a pointer to it.
 fn declare_data(items: &[Item], unit: &mut TranslationUnit, types: &mut Types, errors: &mut Vec<Error>) {
-    let all: Vec<_> = items.iter().filter_map(|item| if let ItemKind::Data(name, fields) = &item.kind { Some((name, fields, item.range)) } else { None }).collect();
+    let all: Vec<_> = items
+        .iter()
+        .filter_map(
+            |item| if let ItemKind::Data(name, fields) = &item.kind { Some((name, fields, item.range)) } else { None },
+        )
+        .collect();
     for (index, (name, fields, _)) in (0..).zip(&all) {
-        unit.names.tags.insert((*name).clone(), types.add(Type::new(Kind::Record(index), Some(fields.len() as u64 * 8), name)));
+        unit.names
+            .tags
+            .insert((*name).clone(), types.add(Type::new(Kind::Record(index), Some(fields.len() as u64 * 8), name)));
     }
     for (name, fields, range) in all {
         let field = |(index, field): (u64, &spec::ast::Binder)| {
             let base = field.ty.as_ref().map_or("int", |ty| &ty.base);
             let ty = unit.names.tags.get(base).map(|&data| types.pointer_to(data)).unwrap_or_else(|| {
-                errors.extend((!matches!(base, "int" | "bool")).then(|| Error::new(range, format!("there is no type `{base}`"))));
+                errors.extend(
+                    (!matches!(base, "int" | "bool")).then(|| Error::new(range, format!("there is no type `{base}`"))),
+                );
                 types.integer(IntType::MATH, "int")
             });
             Field { name: format!("{name}.{}", field.name), ty, offset: index * 64, width: None }
@@ -101,18 +122,26 @@ fn engine<'p>(knowledge: &'p Knowledge<'p>) -> Engine<'p> {
 }
 
 /// Gives the frame, or what was missing.
-fn check<'p>(knowledge: &'p Knowledge<'p>, logicals: &'p [Logical], from: &'p Formula, to: &'p Formula) -> Result<String, String> {
+fn check<'p>(
+    knowledge: &'p Knowledge<'p>,
+    logicals: &'p [Logical],
+    from: &'p Formula,
+    to: &'p Formula,
+) -> Result<String, String> {
     let (mut engine, mut env) = (engine(knowledge), Env::over(logicals, &[]));
     // As in SLEEK, a variable of the consequent is instantiated only if a heap atom there has it.
     let (mut in_heap, mut anywhere) = (Vec::new(), Vec::new());
     let heaps = Formula(to.0.iter().map(|case| crate::core::Disjunct { pure: Vec::new(), ..case.clone() }).collect());
     for (formula, found) in [(&heaps, &mut in_heap), (to, &mut anywhere)] {
-        formula.walk(&mut |spec| found.extend(if let crate::core::Spec::Logical(index) = spec { Some(*index) } else { None }));
+        formula.walk(&mut |spec| {
+            found.extend(if let crate::core::Spec::Logical(index) = spec { Some(*index) } else { None })
+        });
     }
     let (start, mut frames) = (engine.empty_state(false), Vec::new());
     for (state, bound) in engine.produce(start, from, env.clone()) {
         env = bound.at(&state);
-        for &index in anywhere.iter().filter(|index| !in_heap.contains(index) && !logicals[**index as usize].quantified) {
+        for &index in anywhere.iter().filter(|index| !in_heap.contains(index) && !logicals[**index as usize].quantified)
+        {
             if env.logicals[index as usize].is_none() {
                 engine.fresh_logical(&mut env, index);
             }
@@ -135,15 +164,32 @@ fn show_frame(engine: &Engine, branch: &Branch, before: &Env) -> String {
                 heap.push((args[0], name.to_owned(), args[1..].iter().map(|argument| show(*argument)).collect()));
             }
             Chunk::Cell { addr, value, access } => match heap.last_mut() {
-                Some((root, _, fields)) if engine.prover.terms.distance(*addr, *root).is_some_and(|offset| offset > 0) => fields.push(show(*value)),
-                _ => heap.push((*addr, engine.program.field_names.get(&access.alias).cloned().unwrap_or_default(), vec![show(*value)])),
+                Some((root, _, fields))
+                    if engine.prover.terms.distance(*addr, *root).is_some_and(|offset| offset > 0) =>
+                {
+                    fields.push(show(*value))
+                }
+                _ => heap.push((
+                    *addr,
+                    engine.program.field_names.get(&access.alias).cloned().unwrap_or_default(),
+                    vec![show(*value)],
+                )),
             },
             Chunk::Bytes { .. } => {}
         }
     }
-    let heap: Vec<String> = heap.into_iter().map(|(root, name, arguments)| format!("{}::{name}<{}>", show(root), arguments.join(", "))).collect();
-    let instantiated = before.declared.iter().zip(&before.logicals).zip(&branch.env.logicals).filter(|((logical, old), _)| old.is_none() && logical.name != "_");
-    let facts = instantiated.filter_map(|((logical, _), value)| Some(format!(" & {} = {}", logical.name, show((*value)?))));
+    let heap: Vec<String> = heap
+        .into_iter()
+        .map(|(root, name, arguments)| format!("{}::{name}<{}>", show(root), arguments.join(", ")))
+        .collect();
+    let instantiated = before
+        .declared
+        .iter()
+        .zip(&before.logicals)
+        .zip(&branch.env.logicals)
+        .filter(|((logical, old), _)| old.is_none() && logical.name != "_");
+    let facts =
+        instantiated.filter_map(|((logical, _), value)| Some(format!(" & {} = {}", logical.name, show((*value)?))));
     (if heap.is_empty() { "emp".to_owned() } else { heap.join(" * ") }) + &facts.collect::<String>()
 }
 
@@ -152,8 +198,18 @@ fn show_term(engine: &Engine, env: &Env, term: Term) -> String {
     match engine.prover.terms.node(term) {
         _ if Some(term) == engine.prover.infinity => "\\inf".to_owned(),
         Node::Sum(constant, parts) => {
-            let part = |(atom, factor): &(Term, i128)| format!("{}{}", if *factor == 1 { String::new() } else { format!("{factor} * ") }, show_term(engine, env, *atom));
-            let parts: Vec<String> = parts.iter().map(part).chain((*constant != 0 || parts.is_empty()).then(|| constant.to_string())).collect();
+            let part = |(atom, factor): &(Term, i128)| {
+                format!(
+                    "{}{}",
+                    if *factor == 1 { String::new() } else { format!("{factor} * ") },
+                    show_term(engine, env, *atom)
+                )
+            };
+            let parts: Vec<String> = parts
+                .iter()
+                .map(part)
+                .chain((*constant != 0 || parts.is_empty()).then(|| constant.to_string()))
+                .collect();
             parts.join(" + ").replace("-1 * ", "-").replace("+ -", "- ")
         }
         _ => named.map_or("_".to_owned(), |index| env.declared[index].name.clone()),

@@ -92,7 +92,10 @@ impl<'p> Engine<'p> {
             Spec::Var(var) => {
                 let value = match (&env.arguments, &env.here) {
                     (Some(arguments), _) => arguments.get(var.index()).copied(),
-                    (None, here) => here.as_ref().zip(self.graph().slots[var.index()]).map(|(state, slot)| state.registers[slot as usize]),
+                    (None, here) => here
+                        .as_ref()
+                        .zip(self.graph().slots[var.index()])
+                        .map(|(state, slot)| state.registers[slot as usize]),
                 };
                 value.filter(|value| *value != UNSET).unwrap_or_else(|| self.unknown())
             }
@@ -147,7 +150,9 @@ impl<'p> Engine<'p> {
                 }
             },
             Spec::Forall(vars, body) => {
-                let bind = |&var: &u32| *env.logicals[var as usize].insert(self.prover.terms.bound_var(env.declared[var as usize].sort));
+                let bind = |&var: &u32| {
+                    *env.logicals[var as usize].insert(self.prover.terms.bound_var(env.declared[var as usize].sort))
+                };
                 let bound: Vec<Term> = vars.iter().map(bind).collect();
                 let body = self.spec(env, body);
                 vars.iter().for_each(|&var| env.logicals[var as usize] = None);
@@ -221,7 +226,9 @@ impl<'p> Engine<'p> {
     pub(super) fn extents(&mut self, pointer: Term) -> Option<(Vec<Area>, bool)> {
         let base = self.prover.terms.base(pointer)?;
         match self.history.objects.get(&base).and_then(|object| object.size) {
-            Some(size) => Some((vec![Area { start: base, end: self.prover.terms.add(base, size), access: Access::BYTE }], true)),
+            Some(size) => {
+                Some((vec![Area { start: base, end: self.prover.terms.add(base, size), access: Access::BYTE }], true))
+            }
             None => self.history.valid.get(&base).map(|areas| (areas.clone(), false)),
         }
     }
@@ -258,7 +265,8 @@ impl<'p> Engine<'p> {
         if is_length
             && let Some(Origin::Global(sym)) = self.object_at(text).map(|object| object.origin)
             && let Some(Init::Text(bytes)) = self.program.globals.get(&sym).and_then(|global| global.init.as_ref())
-            && let Some(rest) = self.prover.terms.distance(text, base).and_then(|offset| bytes.get(usize::try_from(offset).ok()?..))
+            && let Some(rest) =
+                self.prover.terms.distance(text, base).and_then(|offset| bytes.get(usize::try_from(offset).ok()?..))
         {
             return self.prover.terms.int(rest.iter().take_while(|byte| **byte != 0).count() as i128);
         }
@@ -266,15 +274,30 @@ impl<'p> Engine<'p> {
         let room = self.place_in_array(text).map(|(_, size)| size).filter(|size| *size > 0 && !self.is_specified);
         let lengths = Range::new(0, room.unwrap_or(Range::of(IntType::signed(self.program.target.pointer)).hi) - 1);
         let function = self.history.symbol(if is_length { Symbol::Strlen(memory) } else { Symbol::Decimal(memory) });
-        self.prover.terms.apply(function, &[text], Sort::Int, if is_length { lengths } else { Range::ALL }, self.history.birth(memory))
+        self.prover.terms.apply(
+            function,
+            &[text],
+            Sort::Int,
+            if is_length { lengths } else { Range::ALL },
+            self.history.birth(memory),
+        )
     }
 
     fn apply(&mut self, env: &mut Env<'p>, sym: Sym, labels: &[Label], arguments: &[Term]) -> Term {
         let Some(function) = self.program.logic_function(sym) else { return self.unknown() };
-        let states: Vec<Option<Rc<State>>> = if labels.is_empty() { vec![env.here.clone()] } else { labels.iter().map(|label| env.state_at(*label)).collect() };
+        let states: Vec<Option<Rc<State>>> = if labels.is_empty() {
+            vec![env.here.clone()]
+        } else {
+            labels.iter().map(|label| env.state_at(*label)).collect()
+        };
         let mut inner = Env::over(&function.logicals, arguments);
-        inner.labels = (0..).map(Label::Param).zip(states.iter().cloned()).filter_map(|(label, state)| Some((label, state?))).collect();
-        (inner.here, inner.depth, inner.unfolding) = (states[0].clone(), env.depth + 1, env.unfolding || function.recursive);
+        inner.labels = (0..)
+            .map(Label::Param)
+            .zip(states.iter().cloned())
+            .filter_map(|(label, state)| Some((label, state?)))
+            .collect();
+        (inner.here, inner.depth, inner.unfolding) =
+            (states[0].clone(), env.depth + 1, env.unfolding || function.recursive);
         let body = function.body.as_ref().filter(|_| env.depth < EXPANSION_DEPTH);
         if let Some(body) = body.filter(|_| !function.recursive) {
             inner.proving = env.proving.filter(|_| function.is_condition);
@@ -284,13 +307,20 @@ impl<'p> Engine<'p> {
             env.checked_extent |= inner.checked_extent;
             return value;
         }
-        let reads_memory = function.body.as_ref().map_or(function.logicals.iter().any(|it| it.sort == Sort::Pointer) || function.recursive || arguments.is_empty(), |body| {
-            body.any(|part| matches!(part, Spec::Load(..) | Spec::Strlen(_) | Spec::Decimal(_)) || matches!(part, Spec::Apply(other, ..) if *other != sym))
-        });
+        let reads_memory = function.body.as_ref().map_or(
+            function.logicals.iter().any(|it| it.sort == Sort::Pointer) || function.recursive || arguments.is_empty(),
+            |body| {
+                body.any(|part| {
+                    matches!(part, Spec::Load(..) | Spec::Strlen(_) | Spec::Decimal(_))
+                        || matches!(part, Spec::Apply(other, ..) if *other != sym)
+                })
+            },
+        );
         if states.len() > 2 || states.iter().any(Option::is_none) && reads_memory {
             return if function.is_condition { self.unknown_fact(&[Term::ZERO; 2]) } else { self.unknown() };
         }
-        let memories = [0, 1].map(|index| states.get(index).and_then(|state| Some(state.as_ref()?.memory)).filter(|_| reads_memory));
+        let memories = [0, 1]
+            .map(|index| states.get(index).and_then(|state| Some(state.as_ref()?.memory)).filter(|_| reads_memory));
         let birth = memories.iter().flatten().map(|memory| self.history.birth(*memory)).max().unwrap_or(0);
         let symbol = self.history.symbol(Symbol::Logic(sym, memories));
         let value = self.prover.terms.apply(symbol, arguments, function.sort, Range::ALL, birth);
@@ -298,7 +328,11 @@ impl<'p> Engine<'p> {
         if let Some(body) = body.filter(|_| !env.unfolding && !self.prover.terms.info(value).open) {
             let unfolded = self.spec(&mut inner, body);
             let terms = &mut self.prover.terms;
-            let (value, unfolded) = if function.is_condition { (terms.indicator(value), terms.indicator(unfolded)) } else { (value, unfolded) };
+            let (value, unfolded) = if function.is_condition {
+                (terms.indicator(value), terms.indicator(unfolded))
+            } else {
+                (value, unfolded)
+            };
             env.side_facts.push(terms.eq(value, unfolded));
         }
         value
@@ -314,25 +348,45 @@ impl<'p> Engine<'p> {
             Spec::At(Label::Here, inner) => return self.learn_extents(env, state, inner),
             // A null pointer has no extent, so `res == null or ...` takes nothing away.
             Spec::Or(all) => {
-                let is_null = |part: &Spec, pointer: &Spec| *part == Spec::compare(Comparison::Eq, pointer.clone(), Spec::int(0));
-                let describes = |part: &Spec, pointer: &Spec| part.any(|inner| matches!(inner, Spec::Fresh(own, _) | Spec::Filled(own, ..) if **own == *pointer) || matches!(inner, Spec::Valid(region) if region.base == *pointer));
-                if let [null @ Spec::Compare(_, pointer, _), other] | [other, null @ Spec::Compare(_, pointer, _)] = all.as_slice()
+                let is_null =
+                    |part: &Spec, pointer: &Spec| *part == Spec::compare(Comparison::Eq, pointer.clone(), Spec::int(0));
+                let describes = |part: &Spec, pointer: &Spec| {
+                    part.any(|inner| {
+                        matches!(inner, Spec::Fresh(own, _) | Spec::Filled(own, ..) if **own == *pointer)
+                            || matches!(inner, Spec::Valid(region) if region.base == *pointer)
+                    })
+                };
+                if let [null @ Spec::Compare(_, pointer, _), other] | [other, null @ Spec::Compare(_, pointer, _)] =
+                    all.as_slice()
                     && is_null(null, pointer)
                     && describes(other, pointer)
                 {
-                    other.conjuncts().into_iter().filter(|part| describes(part, pointer)).for_each(|part| _ = self.learn_extents(env, state, part));
+                    other
+                        .conjuncts()
+                        .into_iter()
+                        .filter(|part| describes(part, pointer))
+                        .for_each(|part| _ = self.learn_extents(env, state, part));
                 }
             }
             Spec::Apply(sym, labels, arguments) if labels.is_empty() && env.depth < EXPANSION_DEPTH => {
-                if let Some(function @ LogicFunction { body: Some(body), recursive: false, .. }) = self.program.logic_function(*sym) {
-                    let mut inner = Env { here: env.here.clone(), depth: env.depth + 1, ..Env::over(&function.logicals, &self.specs(env, arguments)) };
+                if let Some(function @ LogicFunction { body: Some(body), recursive: false, .. }) =
+                    self.program.logic_function(*sym)
+                {
+                    let mut inner = Env {
+                        here: env.here.clone(),
+                        depth: env.depth + 1,
+                        ..Env::over(&function.logicals, &self.specs(env, arguments))
+                    };
                     return self.learn_extents(&mut inner, state, body);
                 }
             }
             Spec::Valid(region) => {
                 let (area, pointer) = (self.region(env, region), self.spec(env, &region.base));
                 let terms = &mut self.prover.terms;
-                terms.base(area.start).into_iter().for_each(|base| self.history.valid.entry(base).or_default().push(area));
+                terms
+                    .base(area.start)
+                    .into_iter()
+                    .for_each(|base| self.history.valid.entry(base).or_default().push(area));
                 let (is_empty, is_set) = (terms.le(area.end, area.start), terms.is_nonzero(pointer));
                 return terms.or(is_empty, is_set);
             }
@@ -340,12 +394,26 @@ impl<'p> Engine<'p> {
                 let (pointer, size) = (self.spec(env, pointer), self.spec(env, bytes));
                 if self.prover.terms.is_var(pointer) && !self.history.objects.contains_key(&pointer) {
                     let birth = self.prover.terms.info(pointer).birth;
-                    self.history.objects.insert(pointer, KnownObject { origin: Origin::Allocation, size: Some(size), escapes: true, has_fields: true, birth });
+                    self.history.objects.insert(
+                        pointer,
+                        KnownObject {
+                            origin: Origin::Allocation,
+                            size: Some(size),
+                            escapes: true,
+                            has_fields: true,
+                            birth,
+                        },
+                    );
                     self.own_bytes(state, pointer, size);
                 }
             }
-            Spec::Copied(to, source, bytes) | Spec::Filled(to, source, bytes) if env.labels.iter().any(|(label, _)| *label == Label::Pre) => {
-                let area = self.region(env, &Region { base: (**to).clone(), start: Spec::int(0), end: (**bytes).clone(), access: None });
+            Spec::Copied(to, source, bytes) | Spec::Filled(to, source, bytes)
+                if env.labels.iter().any(|(label, _)| *label == Label::Pre) =>
+            {
+                let area = self.region(
+                    env,
+                    &Region { base: (**to).clone(), start: Spec::int(0), end: (**bytes).clone(), access: None },
+                );
                 let write = match self.spec(env, source) {
                     from if matches!(spec, Spec::Copied(..)) => Write::Copy(area, from),
                     Term::ZERO => Write::Zero(area),

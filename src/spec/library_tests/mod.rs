@@ -54,7 +54,8 @@ fn every_contract_attaches_to_the_systems_declaration() {
     write_program(folder.path(), &LIBRARY);
     let attached = move || {
         let path = folder.path().join("trials.c").to_str().unwrap().to_owned();
-        let request = frontend::Request { path: &path, arguments: &[], wanted_names: &[], display_path: &str::to_owned };
+        let request =
+            frontend::Request { path: &path, arguments: &[], wanted_names: &[], display_path: &str::to_owned };
         let tree = frontend::parse(&request).unwrap();
         let names: Vec<_> = tree.functions.iter().map(|function| (function.sym, function.name.clone())).collect();
         let unit = lower::lower(tree, &lower::Options { conversions: false, side_files: &[] });
@@ -62,7 +63,8 @@ fn every_contract_attaches_to_the_systems_declaration() {
         let attached = names.iter().filter(|(sym, _)| unit.contracts.iter().any(|(own, ..)| own == sym));
         attached.filter_map(|(_, name)| Some(library_entry(name)?.1.name.as_str())).collect::<BTreeSet<_>>()
     };
-    let attached = std::thread::Builder::new().stack_size(crate::scan::STACK_BYTES).spawn(attached).unwrap().join().unwrap();
+    let attached =
+        std::thread::Builder::new().stack_size(crate::scan::STACK_BYTES).spawn(attached).unwrap().join().unwrap();
     let all = LIBRARY.iter().flat_map(|file| &file.entries).map(|entry| entry.name.as_str());
     let missing: Vec<&str> = all.filter(|name| !attached.contains(name)).collect();
     println!("{} contracts attach", attached.len());

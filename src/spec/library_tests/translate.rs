@@ -40,7 +40,9 @@ impl Translator {
     fn operand(&mut self, node: &Node, other: &Node) -> String {
         match &node.kind {
             NodeKind::Infinity(None) => format!("HIGHEST(__typeof__({}))", self.place(other)),
-            NodeKind::Unary("-", inner) if inner.kind == NodeKind::Infinity(None) => format!("LOWEST(__typeof__({}))", self.place(other)),
+            NodeKind::Unary("-", inner) if inner.kind == NodeKind::Infinity(None) => {
+                format!("LOWEST(__typeof__({}))", self.place(other))
+            }
             _ => self.value(node),
         }
     }
@@ -48,8 +50,12 @@ impl Translator {
     fn value(&mut self, node: &Node) -> String {
         match &node.kind {
             NodeKind::Int(value, _) => format!("WIDE({value})"),
-            NodeKind::Name(name) if name.starts_with('\\') || ["null", "true", "false"].contains(&name.as_str()) => built_in(name),
-            NodeKind::Name(_) | NodeKind::Index(..) | NodeKind::Field(..) | NodeKind::Unary("*", _) => format!("WIDE({})", self.place(node)),
+            NodeKind::Name(name) if name.starts_with('\\') || ["null", "true", "false"].contains(&name.as_str()) => {
+                built_in(name)
+            }
+            NodeKind::Name(_) | NodeKind::Index(..) | NodeKind::Field(..) | NodeKind::Unary("*", _) => {
+                format!("WIDE({})", self.place(node))
+            }
             NodeKind::Infinity(Some(ty)) => format!("HIGHEST({})", c_type(ty)),
             NodeKind::Unary("&", place) => format!("(&{})", self.place(place)),
             NodeKind::Unary(op, inner) => match (*op, &inner.kind) {
@@ -58,10 +64,14 @@ impl Translator {
             },
             NodeKind::Binary("==>", test, then) => format!("(!{} || {})", self.value(test), self.value(then)),
             NodeKind::Binary(op, a, b) => format!("({} {op} {})", self.operand(a, b), self.operand(b, a)),
-            NodeKind::Conditional(test, yes, no) => format!("({} ? {} : {})", self.value(test), self.value(yes), self.value(no)),
+            NodeKind::Conditional(test, yes, no) => {
+                format!("({} ? {} : {})", self.value(test), self.value(yes), self.value(no))
+            }
             NodeKind::Cast(ty, inner) => format!("WIDE(({}){})", c_type(ty), self.value(inner)),
             NodeKind::SizeOf(ty) => format!("WIDE(sizeof({}))", c_type(ty)),
-            NodeKind::Call(name, _, arguments) if name == "sizeof" => format!("WIDE(sizeof({}))", self.place(&arguments[0])),
+            NodeKind::Call(name, _, arguments) if name == "sizeof" => {
+                format!("WIDE(sizeof({}))", self.place(&arguments[0]))
+            }
             NodeKind::Call(name, _, arguments) if name == "\\old" => {
                 let value = self.value(&arguments[0]);
                 self.old_values.push(format!("integer old{} = {value};", self.old_values.len()));
@@ -111,10 +121,20 @@ fn declaration(function: &str, Binder { name, ty }: &Binder) -> String {
 pub fn logic_functions(file: &SpecFile) -> String {
     let define = |kind: ItemKind| {
         let ItemKind::Logic { name, params, body: Some(body), .. } = kind else { return None };
-        let params: Vec<String> = params.iter().map(|param| format!("{} {}", c_type(param.ty.as_ref().unwrap()), param.name)).collect();
-        Some(format!("static integer {}({}) {{ return {}; }}\n", built_in(&name), params.join(", "), Translator::default().value(&body)))
+        let params: Vec<String> =
+            params.iter().map(|param| format!("{} {}", c_type(param.ty.as_ref().unwrap()), param.name)).collect();
+        Some(format!(
+            "static integer {}({}) {{ return {}; }}\n",
+            built_in(&name),
+            params.join(", "),
+            Translator::default().value(&body)
+        ))
     };
-    file.definitions.iter().flat_map(|body| file.parse(*body, &Names::default()).0).filter_map(|item| define(item.kind)).collect()
+    file.definitions
+        .iter()
+        .flat_map(|body| file.parse(*body, &Names::default()).0)
+        .filter_map(|item| define(item.kind))
+        .collect()
 }
 
 /// The function `try_NAME`, and the statement that runs it if the contract promises something to observe.
@@ -135,7 +155,9 @@ pub fn trial(file: &SpecFile, entry: &Entry) -> (String, Option<String>) {
                 }
             }
             ItemKind::Assigns(nodes) => allowances.extend(nodes.iter().map(|node| translator.allowance(node))),
-            ItemKind::Trait(word, nodes) if word == "input" => allowances.extend(nodes.iter().map(|node| translator.allowance(node))),
+            ItemKind::Trait(word, nodes) if word == "input" => {
+                allowances.extend(nodes.iter().map(|node| translator.allowance(node)))
+            }
             ItemKind::Trait(word, _) if word == "callbacks" => writes_are_listed = false,
             _ => {}
         }
@@ -143,8 +165,13 @@ pub fn trial(file: &SpecFile, entry: &Entry) -> (String, Option<String>) {
     let promises = returns && (!expectations.is_empty() || allowances.iter().any(|allowance| !allowance.is_empty()));
     expectations.extend(writes_are_listed.then(|| format!("expect_no_other_write({name:?});")));
     let arguments: Vec<&str> = prototype.params.iter().map(|param| param.name.as_str()).collect();
-    let result = if c_type(&prototype.result).trim() == "void" { String::new() } else { format!("{} res = ", c_type(&prototype.result)) };
-    let call = vec!["memcpy(before, arena, sizeof arena);".to_owned(), format!("{result}{name}({});", arguments.join(", "))];
+    let result = if c_type(&prototype.result).trim() == "void" {
+        String::new()
+    } else {
+        format!("{} res = ", c_type(&prototype.result))
+    };
+    let call =
+        vec!["memcpy(before, arena, sizeof arena);".to_owned(), format!("{result}{name}({});", arguments.join(", "))];
     let declarations = prototype.params.iter().map(|param| declaration(name, param)).collect();
     let body = [declarations, guards, allowances, translator.old_values, call, expectations].concat().join("\n    ");
     let guard = if defines(&format!("ABSENT_{name}")) { format!("if (!ABSENT_{name}) ") } else { String::new() };

@@ -27,7 +27,9 @@ impl<'p> Engine<'p> {
         match effort {
             Effort::Syntax => fact == Term::TRUE,
             Effort::Ranges => self.prover.shows(state.path, fact),
-            Effort::Solver => self.prover.decide(state.path, fact).unwrap_or_else(|| self.prover.proves(state.path, fact)),
+            Effort::Solver => {
+                self.prover.decide(state.path, fact).unwrap_or_else(|| self.prover.proves(state.path, fact))
+            }
         }
     }
 
@@ -39,26 +41,41 @@ impl<'p> Engine<'p> {
     /// The value of a cell, from its chunk if the state plainly owns it.
     pub(in crate::verify) fn peek(&mut self, state: &State, addr: Term, access: Access) -> Term {
         let owned = state.chunks.iter().find_map(|chunk| match chunk {
-            Chunk::Cell { addr: own, access: held, value } if *own == addr && held.ty == access.ty && held.same_shape(access) => Some(*value),
+            Chunk::Cell { addr: own, access: held, value }
+                if *own == addr && held.ty == access.ty && held.same_shape(access) =>
+            {
+                Some(*value)
+            }
             _ => None,
         });
         owned.unwrap_or_else(|| self.load(state.memory, addr, access))
     }
 
     /// The chunk that holds a cell, or the given bytes where there is no access.
-    pub(super) fn find_chunk(&mut self, state: &State, chunks: &[Chunk], area: Area, is_cell: bool, effort: Effort) -> Option<usize> {
+    pub(super) fn find_chunk(
+        &mut self,
+        state: &State,
+        chunks: &[Chunk],
+        area: Area,
+        is_cell: bool,
+        effort: Effort,
+    ) -> Option<usize> {
         chunks.iter().position(|chunk| match *chunk {
             Chunk::Cell { addr, access, .. } => {
                 let is_like = is_cell && access.ty == area.access.ty && access.same_shape(area.access);
-                is_like && (addr == area.start || access.may_alias(area.access) && self.are_equal(state, addr, area.start, effort))
+                is_like
+                    && (addr == area.start
+                        || access.may_alias(area.access) && self.are_equal(state, addr, area.start, effort))
             }
             Chunk::Bytes { addr, size } => {
                 let terms = &mut self.prover.terms;
                 let (base, own) = (terms.base(addr), terms.base(area.start));
                 let end = terms.add(addr, size);
-                let facts = vec![terms.le(addr, area.start), terms.le(area.end, end), terms.is_nonzero(base.unwrap_or(addr))];
+                let facts =
+                    vec![terms.le(addr, area.start), terms.le(area.end, end), terms.is_nonzero(base.unwrap_or(addr))];
                 let inside = terms.all(facts);
-                (base == own || effort == Effort::Solver && self.object_at(area.start).is_none()) && self.holds_by(state, inside, if effort == Effort::Syntax { Effort::Ranges } else { effort })
+                (base == own || effort == Effort::Solver && self.object_at(area.start).is_none())
+                    && self.holds_by(state, inside, if effort == Effort::Syntax { Effort::Ranges } else { effort })
             }
             Chunk::Instance { .. } => false,
         })
@@ -70,7 +87,9 @@ impl<'p> Engine<'p> {
         let terms = &mut self.prover.terms;
         let end = terms.add(addr, size);
         let parts = [(addr, terms.sub(area.start, addr)), (area.end, terms.sub(end, area.end))];
-        chunks.extend(parts.into_iter().filter(|(_, size)| *size != Term::ZERO).map(|(addr, size)| Chunk::Bytes { addr, size }));
+        chunks.extend(
+            parts.into_iter().filter(|(_, size)| *size != Term::ZERO).map(|(addr, size)| Chunk::Bytes { addr, size }),
+        );
     }
 
     /// The instance whose root is the pointer that an address is computed from.
@@ -87,7 +106,10 @@ impl<'p> Engine<'p> {
             if let Some(index) = self.find_chunk(&state, &state.chunks, area, true, effort) {
                 return vec![(state, Some(index))];
             }
-            let opened = self.instance_at(&state, &state.chunks, area.start, effort).filter(|_| depth > 0).and_then(|index| self.unfold(&state, index, false));
+            let opened = self
+                .instance_at(&state, &state.chunks, area.start, effort)
+                .filter(|_| depth > 0)
+                .and_then(|index| self.unfold(&state, index, false));
             if let Some(cases) = opened {
                 return cases.into_iter().flat_map(|case| self.expose(case, area, depth - 1)).collect();
             }
@@ -96,9 +118,11 @@ impl<'p> Engine<'p> {
         let base = self.prover.terms.base(area.start);
         let mentions = |chunk: &Chunk| matches!(chunk, Chunk::Instance { args, .. } if base.is_some_and(|base| args.contains(&base)));
         for index in (0..state.chunks.len()).filter(|&index| depth > 0 && !is_named && mentions(&state.chunks[index])) {
-            let ways: Vec<Vec<State>> = self.rewrite_by_lemmas(&state, index).into_iter().chain(self.unfold(&state, index, false)).collect();
+            let ways: Vec<Vec<State>> =
+                self.rewrite_by_lemmas(&state, index).into_iter().chain(self.unfold(&state, index, false)).collect();
             for cases in ways {
-                let found: Vec<_> = cases.into_iter().flat_map(|case| self.expose(case, area, depth.min(2) - 1)).collect();
+                let found: Vec<_> =
+                    cases.into_iter().flat_map(|case| self.expose(case, area, depth.min(2) - 1)).collect();
                 if found.iter().all(|(_, index)| index.is_some()) {
                     return found;
                 }
@@ -108,7 +132,8 @@ impl<'p> Engine<'p> {
     }
 
     pub(in crate::verify) fn owned_access(&mut self, mut state: State, instr: &'p Instr, place: &'p Place) -> Results {
-        let stored = if let Instr::Store(_, value) = instr { self.value(&mut state, value).map(Some) } else { Some(None) };
+        let stored =
+            if let Instr::Store(_, value) = instr { self.value(&mut state, value).map(Some) } else { Some(None) };
         let Some((stored, addr)) = stored.zip(self.value(&mut state, &place.addr)) else { return Vec::new() };
         let (area, access) = (self.area(addr, place.access.bytes(), place.access), place.access);
         let mut results = Vec::new();
@@ -117,7 +142,9 @@ impl<'p> Engine<'p> {
                 continue;
             }
             let Some(value) = stored else {
-                let held = index.and_then(|index| if let Chunk::Cell { value, .. } = state.chunks[index] { Some(value) } else { None });
+                let held = index.and_then(|index| {
+                    if let Chunk::Cell { value, .. } = state.chunks[index] { Some(value) } else { None }
+                });
                 let value = held.filter(|_| !access.volatile).unwrap_or_else(|| self.read(&mut state, addr, access));
                 results.push((state, Some(value)));
                 continue;
@@ -143,7 +170,11 @@ impl<'p> Engine<'p> {
                 let terms = &self.prover.terms;
                 let is_whole = terms.constant(*size) == terms.distance(area.end, area.start);
                 let is_field = matches!(area.access.alias, Alias::Field(_, offset) if terms.base(area.start).and_then(|base| terms.distance(area.start, base)) == Some(i128::from(offset / 8)));
-                if terms.distance(area.start, *addr).is_some() && area.access.width % 8 == 0 && area.access.shift == 0 && (is_whole || is_field) {
+                if terms.distance(area.start, *addr).is_some()
+                    && area.access.width % 8 == 0
+                    && area.access.shift == 0
+                    && (is_whole || is_field)
+                {
                     self.carve(chunks, index, area);
                     chunks.push(Chunk::Cell { addr: area.start, access: area.access, value: new });
                 }
@@ -155,13 +186,18 @@ impl<'p> Engine<'p> {
     /// Records a `heap-access` check. Gives false if the execution cannot go on, its pointer being null.
     fn check_ownership(&mut self, state: &mut State, check: Option<CheckId>, area: Area, is_owned: bool) -> bool {
         let is_allocated = self.object_at(area.start).is_none_or(|object| object.origin == Origin::Allocation);
-        if let Some(key) = check.map(|check| self.key(check)).filter(|key| self.goal(*key) == Goal::Prove && !self.in_ioc) {
+        if let Some(key) =
+            check.map(|check| self.key(check)).filter(|key| self.goal(*key) == Goal::Prove && !self.in_ioc)
+        {
             // Named objects and what `dom` covers need no owner.
             let extents = self.extents(area.start).filter(|(_, is_object)| !(*is_object && is_allocated));
             let inside = extents.map_or(Term::FALSE, |(extents, _)| self.lies_in(area, &extents));
             let status = match is_owned || self.prover.proves(state.path, inside) {
                 true => Status::Proved,
-                false => Status::Open { reason: Reason::Missing("the pointer leads to memory that is owned here".to_owned()), always: false },
+                false => Status::Open {
+                    reason: Reason::Missing("the pointer leads to memory that is owned here".to_owned()),
+                    always: false,
+                },
             };
             self.record(key, status);
         }
@@ -190,7 +226,12 @@ impl<'p> Engine<'p> {
                 },
                 Chunk::Instance { sym, .. } => {
                     let anywhere = self.prover.terms.var_of(Sort::Pointer, Range::ALL);
-                    if self.knowledge.footprint(*sym).into_iter().any(|access| !matches!(self.touch(write, anywhere, access), Touch::No)) {
+                    if self
+                        .knowledge
+                        .footprint(*sym)
+                        .into_iter()
+                        .any(|access| !matches!(self.touch(write, anywhere, access), Touch::No))
+                    {
                         continue;
                     }
                 }
@@ -203,7 +244,9 @@ impl<'p> Engine<'p> {
     /// Makes a write whose areas lie in objects that the state owns outright, if they do.
     pub(in crate::verify) fn overwrite_owned(&mut self, state: &mut State, write: &Write, areas: &[Area]) -> bool {
         let terms = &self.prover.terms;
-        let is_inside = |area: &Area, chunk: &Chunk| terms.base(chunk.root()).is_some() && terms.base(chunk.root()) == terms.base(area.start);
+        let is_inside = |area: &Area, chunk: &Chunk| {
+            terms.base(chunk.root()).is_some() && terms.base(chunk.root()) == terms.base(area.start)
+        };
         let bytes_owned = |area: &Area| {
             let sizes = state.chunks.iter().filter(|chunk| is_inside(area, chunk)).map(|chunk| match chunk {
                 Chunk::Cell { access, .. } => Some(i128::from(access.width / 8)),
@@ -212,14 +255,19 @@ impl<'p> Engine<'p> {
             });
             sizes.sum::<Option<i128>>()
         };
-        let is_whole = |area: &Area| self.object_at(area.start).and_then(|object| object.size).is_some_and(|size| {
-            terms.constant(size).is_some() && terms.constant(size) == bytes_owned(area)
-                || state.chunks.iter().any(|chunk| is_inside(area, chunk) && matches!(chunk, Chunk::Bytes { size: own, .. } if *own == size))
-        });
+        let is_whole = |area: &Area| {
+            self.object_at(area.start).and_then(|object| object.size).is_some_and(|size| {
+                terms.constant(size).is_some() && terms.constant(size) == bytes_owned(area)
+                    || state.chunks.iter().any(|chunk| {
+                        is_inside(area, chunk) && matches!(chunk, Chunk::Bytes { size: own, .. } if *own == size)
+                    })
+            })
+        };
         if !self.owning || !areas.iter().all(is_whole) {
             return false;
         }
-        let (inside, outside): (Vec<_>, Vec<_>) = state.chunks.drain(..).partition(|chunk| areas.iter().any(|area| is_inside(area, chunk)));
+        let (inside, outside): (Vec<_>, Vec<_>) =
+            state.chunks.drain(..).partition(|chunk| areas.iter().any(|area| is_inside(area, chunk)));
         state.chunks = inside;
         self.disturb(state, write.clone());
         state.chunks.extend(outside);
@@ -234,7 +282,13 @@ impl<'p> Engine<'p> {
     pub(in crate::verify) fn own_globals(&mut self, state: &mut State, function: usize) {
         for sym in if self.owning { self.knowledge.named_globals(function) } else { Vec::new() } {
             let addr = self.address(Object::Global(sym));
-            if let Some(size) = self.history.objects.get(&addr).filter(|object| object.escapes || object.has_fields).and_then(|object| object.size) {
+            if let Some(size) = self
+                .history
+                .objects
+                .get(&addr)
+                .filter(|object| object.escapes || object.has_fields)
+                .and_then(|object| object.size)
+            {
                 self.own_bytes(state, addr, size);
             }
         }
@@ -265,7 +319,9 @@ impl<'p> Engine<'p> {
         }
         let area = self.area(pointer, 1, Access::BYTE);
         for _ in 0..OPENING_DEPTH {
-            let opened = self.instance_at(&state, &state.chunks, area.start, Effort::Solver).and_then(|index| self.unfold(&state, index, false));
+            let opened = self
+                .instance_at(&state, &state.chunks, area.start, Effort::Solver)
+                .and_then(|index| self.unfold(&state, index, false));
             let Some([only]) = opened.as_deref() else { break };
             state = only.clone();
         }
@@ -280,8 +336,11 @@ impl<'p> Engine<'p> {
         }
         let is_heap = self.object_at(pointer).is_none_or(|object| object.origin == Origin::Allocation);
         let is_owned = kept.len() < count && is_heap || self.are_equal(&state, pointer, Term::ZERO, Effort::Solver);
-        if let Some(key) = check.map(|check| self.key(check)).filter(|key| self.goal(*key) == Goal::Prove && !self.in_ioc) {
-            let missing = Reason::Missing("the pointer is null or leads to an allocation that is owned here".to_owned());
+        if let Some(key) =
+            check.map(|check| self.key(check)).filter(|key| self.goal(*key) == Goal::Prove && !self.in_ioc)
+        {
+            let missing =
+                Reason::Missing("the pointer is null or leads to an allocation that is owned here".to_owned());
             self.record(key, if is_owned { Status::Proved } else { Status::Open { reason: missing, always: false } });
         }
         // What is freed without being owned may be a part of any chunk.

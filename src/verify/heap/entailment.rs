@@ -1,8 +1,8 @@
 //! Entailment with frame inference: a state entails a formula if the ways to match it cover all its cases.
 
 use super::access::Effort;
-use super::produce::is_heavy;
 use super::matching::{Match, Trail, Wanted};
+use super::produce::is_heavy;
 use crate::core::{Formula, Sort};
 use crate::logic::prover::Proof;
 use crate::logic::term::Term;
@@ -49,11 +49,19 @@ impl<'p> Engine<'p> {
     /// Without `use_solver`, a failure only means that cheap reasoning does not show it.
     pub fn entail(&mut self, state: &State, formulas: &[&'p Formula], env: &Env<'p>, use_solver: bool) -> Entailed<'p> {
         let (mut starts, mut side_facts, mut is_vacuous) = (Vec::new(), Vec::new(), true);
-        for (index, disjunct) in formulas.iter().enumerate().flat_map(|(index, formula)| formula.0.iter().map(move |disjunct| (index, disjunct))) {
-            let (mut attempt, mut env) = (Match::default(), Env { skipped_extent: false, checked_extent: false, ..env.clone() });
+        for (index, disjunct) in formulas
+            .iter()
+            .enumerate()
+            .flat_map(|(index, formula)| formula.0.iter().map(move |disjunct| (index, disjunct)))
+        {
+            let (mut attempt, mut env) =
+                (Match::default(), Env { skipped_extent: false, checked_extent: false, ..env.clone() });
             self.want(&mut attempt, disjunct, &mut env, None);
             side_facts.append(&mut env.side_facts);
-            is_vacuous &= env.skipped_extent && !env.checked_extent && attempt.wanted.is_empty() && attempt.obligations.iter().all(|(fact, _)| *fact == Term::TRUE);
+            is_vacuous &= env.skipped_extent
+                && !env.checked_extent
+                && attempt.wanted.is_empty()
+                && attempt.obligations.iter().all(|(fact, _)| *fact == Term::TRUE);
             attempt.logicals = env.logicals.clone();
             starts.push((index, attempt, env));
         }
@@ -64,8 +72,16 @@ impl<'p> Engine<'p> {
     }
 
     /// Takes given chunks from a state, if it has them in every case. `unknowns` may take any values.
-    pub(in crate::verify) fn take_chunks(&mut self, state: &State, chunks: &[Chunk], unknowns: Vec<Term>) -> Option<Vec<State>> {
-        let wanted = chunks.iter().map(|chunk| Wanted { chunk: chunk.clone(), text: Rc::from(""), depth: 0, as_is: false }).collect();
+    pub(in crate::verify) fn take_chunks(
+        &mut self,
+        state: &State,
+        chunks: &[Chunk],
+        unknowns: Vec<Term>,
+    ) -> Option<Vec<State>> {
+        let wanted = chunks
+            .iter()
+            .map(|chunk| Wanted { chunk: chunk.clone(), text: Rc::from(""), depth: 0, as_is: false })
+            .collect();
         let starts = [(0, Match { wanted, unknowns, ..Match::default() }, Env::default())];
         let (branches, failure) = self.entail_within(state, &starts, true, 1, &mut 4);
         failure.is_none().then(|| branches.into_iter().map(|branch| branch.state).collect())
@@ -75,10 +91,25 @@ impl<'p> Engine<'p> {
     fn condition_of(&mut self, whole: &Match) -> (Term, Term) {
         let terms = &mut self.prover.terms;
         let plain = terms.all(whole.obligations.iter().map(|(fact, _)| *fact).collect());
-        let (quantified, free): (Vec<Term>, _) = terms.conjuncts(plain).into_iter().partition(|fact| whole.unknowns.iter().any(|unknown| terms.mentions(*fact, *unknown)));
+        let (quantified, free): (Vec<Term>, _) = terms
+            .conjuncts(plain)
+            .into_iter()
+            .partition(|fact| whole.unknowns.iter().any(|unknown| terms.mentions(*fact, *unknown)));
         let (body, free) = (terms.all(quantified), terms.all(free));
         let used: Vec<Term> = whole.unknowns.iter().copied().filter(|unknown| terms.mentions(body, *unknown)).collect();
-        let pairs: Vec<_> = used.into_iter().map(|unknown| (unknown, terms.bound_var(if let sort @ (Sort::Set | Sort::Bag) = terms.info(unknown).sort { sort } else { Sort::Int }))).collect();
+        let pairs: Vec<_> = used
+            .into_iter()
+            .map(|unknown| {
+                (
+                    unknown,
+                    terms.bound_var(if let sort @ (Sort::Set | Sort::Bag) = terms.info(unknown).sort {
+                        sort
+                    } else {
+                        Sort::Int
+                    }),
+                )
+            })
+            .collect();
         let body = terms.substitute(body, &pairs);
         let denied = terms.not(body);
         let never = terms.forall(&pairs.iter().map(|pair| pair.1).collect::<Vec<_>>(), denied);
@@ -86,10 +117,23 @@ impl<'p> Engine<'p> {
         (terms.and(free, exists), plain)
     }
 
-    fn entail_within(&mut self, state: &State, starts: &Starts<'p>, use_solver: bool, depth: u32, fuel: &mut u32) -> (Vec<Branch<'p>>, Option<Failure>) {
+    fn entail_within(
+        &mut self,
+        state: &State,
+        starts: &Starts<'p>,
+        use_solver: bool,
+        depth: u32,
+        fuel: &mut u32,
+    ) -> (Vec<Branch<'p>>, Option<Failure>) {
         let prove = |this: &mut Self, fact: Term| match use_solver {
             true => this.prover.prove(state.path, fact),
-            false => if this.prover.shows(state.path, fact) { Proof::Proved } else { Proof::Unproved },
+            false => {
+                if this.prover.shows(state.path, fact) {
+                    Proof::Proved
+                } else {
+                    Proof::Unproved
+                }
+            }
         };
         let has_heap = starts.iter().any(|(_, start, _)| !start.wanted.is_empty());
         let (mut trail, mut matches, mut proof) = (Trail::default(), Vec::new(), Proof::Unproved);
@@ -117,20 +161,32 @@ impl<'p> Engine<'p> {
         let mut branches = Vec::new();
         for (position, whole, _, plain) in &matches {
             let (formula, _, env) = &starts[*position];
-            let is_possible = |this: &mut Self, path| matches.len() == 1 || !has_heap || !this.prover.proves(path, Term::FALSE);
-            if let Some(path) = self.prover.assume_by_cases(state.path, *plain).filter(|path| is_possible(self, *path)) {
+            let is_possible =
+                |this: &mut Self, path| matches.len() == 1 || !has_heap || !this.prover.proves(path, Term::FALSE);
+            if let Some(path) = self.prover.assume_by_cases(state.path, *plain).filter(|path| is_possible(self, *path))
+            {
                 let state = State { path, chunks: whole.chunks.clone(), ..state.clone() };
-                branches.push(Branch { state, formula: Some(*formula), env: Env { logicals: whole.logicals.clone(), ..env.clone() } });
+                branches.push(Branch {
+                    state,
+                    formula: Some(*formula),
+                    env: Env { logicals: whole.logicals.clone(), ..env.clone() },
+                });
             }
         }
         if proof == Proof::Proved {
             return (branches, None);
         }
-        if let Some(branches) = (use_solver && depth > 0 && !self.is_tired_of_heap()).then(|| self.entail_by_cases(state, starts, &trail, depth, fuel)).flatten() {
+        if let Some(branches) = (use_solver && depth > 0 && !self.is_tired_of_heap())
+            .then(|| self.entail_by_cases(state, starts, &trail, depth, fuel))
+            .flatten()
+        {
             return (branches, None);
         }
         // Blame the match that got furthest.
-        let best = matches.iter().min_by_key(|found| found.1.chunks.len()).filter(|found| trail.best.as_ref().is_none_or(|(left, _)| found.1.chunks.len() <= *left));
+        let best = matches
+            .iter()
+            .min_by_key(|found| found.1.chunks.len())
+            .filter(|found| trail.best.as_ref().is_none_or(|(left, _)| found.1.chunks.len() <= *left));
         let blamed = best.filter(|_| depth == UNFOLD_DEPTH).and_then(|(_, whole, ..)| {
             let (last, earlier) = whole.obligations.split_last()?;
             let open: Vec<_> = earlier.iter().filter(|(fact, _)| !self.prover.shows(state.path, *fact)).collect();
@@ -138,25 +194,53 @@ impl<'p> Engine<'p> {
         });
         let missing = blamed.or(trail.best.map(|(_, text)| text)).map_or("false".to_owned(), |text| text.to_string());
         let lacks_heap = has_heap && (matches.is_empty() || !trail.missed.is_empty() && branches.is_empty());
-        (branches, Some(Failure { missing: format!("`{missing}`"), fact: if has_heap { Term::TRUE } else { covered }, proof, lacks_heap }))
+        (
+            branches,
+            Some(Failure {
+                missing: format!("`{missing}`"),
+                fact: if has_heap { Term::TRUE } else { covered },
+                proof,
+                lacks_heap,
+            }),
+        )
     }
 
     /// Unfolds an instance of the state, or rewrites it by a lemma, and shows the entailment in each case.
-    fn entail_by_cases(&mut self, state: &State, starts: &Starts<'p>, trail: &Trail, depth: u32, fuel: &mut u32) -> Option<Vec<Branch<'p>>> {
-        let instances: Vec<usize> = (0..state.chunks.len()).filter(|&index| matches!(state.chunks[index], Chunk::Instance { .. })).collect();
+    fn entail_by_cases(
+        &mut self,
+        state: &State,
+        starts: &Starts<'p>,
+        trail: &Trail,
+        depth: u32,
+        fuel: &mut u32,
+    ) -> Option<Vec<Branch<'p>>> {
+        let instances: Vec<usize> =
+            (0..state.chunks.len()).filter(|&index| matches!(state.chunks[index], Chunk::Instance { .. })).collect();
         let is_missed = |this: &mut Self, terms: &[Term], effort| {
-            trail.missed.iter().any(|&addr| terms.iter().any(|&term| this.are_equal(state, this.prover.terms.base(addr).unwrap_or(addr), term, effort)))
+            trail.missed.iter().any(|&addr| {
+                terms
+                    .iter()
+                    .any(|&term| this.are_equal(state, this.prover.terms.base(addr).unwrap_or(addr), term, effort))
+            })
         };
         // First those whose root was missed, then those that hold a missed pointer, then the rest.
         let mut ranked: Vec<(u8, usize)> = Vec::new();
         for index in instances {
             let terms = state.chunks[index].terms();
-            let rank = if is_missed(self, &terms[..1], Effort::Ranges) { 0 } else if is_missed(self, &terms[1..], Effort::Syntax) { 1 } else { 2 };
+            let rank = if is_missed(self, &terms[..1], Effort::Ranges) {
+                0
+            } else if is_missed(self, &terms[1..], Effort::Syntax) {
+                1
+            } else {
+                2
+            };
             // The state already knows what the others' cases say, apart from heavy facts and the next level.
             let Chunk::Instance { sym, .. } = state.chunks[index] else { continue };
-            let cases = self.program.predicate(sym).into_iter().flat_map(|predicate| &predicate.body).flat_map(|body| &body.0);
+            let cases =
+                self.program.predicate(sym).into_iter().flat_map(|predicate| &predicate.body).flat_map(|body| &body.0);
             let is_taken = trail.taken_whole.iter().any(|&root| self.are_equal(state, root, terms[0], Effort::Ranges));
-            let tells_more = depth == UNFOLD_DEPTH && (is_taken || cases.flat_map(|case| &case.pure).any(|(spec, _)| is_heavy(spec)));
+            let tells_more = depth == UNFOLD_DEPTH
+                && (is_taken || cases.flat_map(|case| &case.pure).any(|(spec, _)| is_heavy(spec)));
             ranked.extend((rank < 2 || tells_more).then_some((rank, index)));
         }
         ranked.sort_unstable();
@@ -169,7 +253,13 @@ impl<'p> Engine<'p> {
             for way in ways {
                 *fuel = fuel.checked_sub(1)?;
                 let Some(cases) = way.or_else(|| self.unfold(state, index, false)) else { continue };
-                let mut show = |case: State| match self.entail_within(&case, starts, true, if rank == 2 { depth.min(2) - 1 } else { depth - 1 }, fuel) {
+                let mut show = |case: State| match self.entail_within(
+                    &case,
+                    starts,
+                    true,
+                    if rank == 2 { depth.min(2) - 1 } else { depth - 1 },
+                    fuel,
+                ) {
                     (branches, None) => Some(branches),
                     _ => None,
                 };

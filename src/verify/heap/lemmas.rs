@@ -9,7 +9,11 @@ use crate::verify::specs::Env;
 use crate::verify::state::{Chunk, State};
 
 fn first_instance(disjunct: &Disjunct) -> Option<(usize, Sym)> {
-    disjunct.heap.iter().enumerate().find_map(|(index, (atom, _))| if let Atom::Instance(sym, _) = atom { Some((index, *sym)) } else { None })
+    disjunct
+        .heap
+        .iter()
+        .enumerate()
+        .find_map(|(index, (atom, _))| if let Atom::Instance(sym, _) = atom { Some((index, *sym)) } else { None })
 }
 
 impl<'p> Engine<'p> {
@@ -17,14 +21,23 @@ impl<'p> Engine<'p> {
     fn lemmas(&self) -> Vec<(&'p Lemma, &'p Disjunct, bool)> {
         let symbols = self.knowledge.laws.lemmas.iter().chain(&self.hypothesis);
         let usable = symbols.filter_map(|sym| match &self.program.definitions.get(sym)?.0 {
-            Definition::Lemma(lemma) if lemma.from.0.len() == 1 => Some((lemma, &lemma.from.0[0], Some(*sym) == self.hypothesis)),
+            Definition::Lemma(lemma) if lemma.from.0.len() == 1 => {
+                Some((lemma, &lemma.from.0[0], Some(*sym) == self.hypothesis))
+            }
             _ => None,
         });
         usable.filter(|(_, from, is_hypothesis)| !is_hypothesis || first_instance(from).is_some()).collect()
     }
 
     /// Wants a lemma's left side. Its first instance must be there as it is, or lemmas would feed one another.
-    fn want_premise(&mut self, attempt: &mut Match, from: &'p Disjunct, env: &mut Env<'p>, within: Option<&Wanted>, is_hypothesis: bool) {
+    fn want_premise(
+        &mut self,
+        attempt: &mut Match,
+        from: &'p Disjunct,
+        env: &mut Env<'p>,
+        within: Option<&Wanted>,
+        is_hypothesis: bool,
+    ) {
         let first = attempt.wanted.len();
         self.want(attempt, from, env, within);
         if let Some((index, _)) = first_instance(from) {
@@ -69,9 +82,11 @@ impl<'p> Engine<'p> {
         let mut ways = Vec::new();
         for (lemma, from, is_hypothesis) in self.lemmas() {
             // One that gives a single instance is used backward, when that instance is wanted.
-            let is_backward = matches!(lemma.to.0.as_slice(), [to] if matches!(to.heap.as_slice(), [(Atom::Instance(..), _)]));
+            let is_backward =
+                matches!(lemma.to.0.as_slice(), [to] if matches!(to.heap.as_slice(), [(Atom::Instance(..), _)]));
             let Some((first, _)) = first_instance(from).filter(|(_, own)| own == sym && !is_backward) else { continue };
-            let (mut start, mut env) = (Match { chunks: state.chunks.clone(), ..Match::default() }, Env::over(&lemma.logicals, &[]));
+            let (mut start, mut env) =
+                (Match { chunks: state.chunks.clone(), ..Match::default() }, Env::over(&lemma.logicals, &[]));
             self.want_premise(&mut start, from, &mut env, None, is_hypothesis);
             start.obligations.push((self.prover.terms.eq(start.wanted[first].chunk.root(), args[0]), "".into()));
             start.logicals = env.logicals.clone();
@@ -79,7 +94,10 @@ impl<'p> Engine<'p> {
                 let facts = this.prover.terms.all(whole.obligations.iter().map(|(fact, _)| *fact).collect());
                 let applies = this.prover.proves(state.path, facts);
                 if applies {
-                    let (rest, env) = (State { chunks: whole.chunks, ..state.clone() }, Env { logicals: whole.logicals, ..env.clone() });
+                    let (rest, env) = (
+                        State { chunks: whole.chunks, ..state.clone() },
+                        Env { logicals: whole.logicals, ..env.clone() },
+                    );
                     ways.push(this.produce(rest, &lemma.to, env).into_iter().map(|(state, _)| state).collect());
                 }
                 applies
@@ -92,7 +110,9 @@ impl<'p> Engine<'p> {
         (self.owning, self.is_specified, self.prover.takes_whole_path, self.hypothesis) = (true, true, true, Some(sym));
         let start = self.empty_state(false);
         for from in &lemma.from.0 {
-            let Some((state, env)) = self.produce_disjunct(start.clone(), from, Env::over(&lemma.logicals, &[])) else { continue };
+            let Some((state, env)) = self.produce_disjunct(start.clone(), from, Env::over(&lemma.logicals, &[])) else {
+                continue;
+            };
             let unfolded = first_instance(from).and_then(|(index, _)| self.unfold(&state, index, true));
             for case in unfolded.unwrap_or(vec![state]) {
                 if let Some(failure) = self.entail(&case, &[&lemma.to], &env, true).failure {

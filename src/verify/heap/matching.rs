@@ -64,13 +64,24 @@ pub(super) type Found<'f, 'p> = &'f mut dyn FnMut(&mut Engine<'p>, Match) -> boo
 
 impl<'p> Engine<'p> {
     /// Adds a disjunct's parts to what a match has to show. Its unbound variables become unknowns.
-    pub(super) fn want(&mut self, attempt: &mut Match, disjunct: &'p Disjunct, env: &mut Env<'p>, within: Option<&Wanted>) {
+    pub(super) fn want(
+        &mut self,
+        attempt: &mut Match,
+        disjunct: &'p Disjunct,
+        env: &mut Env<'p>,
+        within: Option<&Wanted>,
+    ) {
         env.proving = Some(true);
         let was_unbound: Vec<usize> = (0..env.logicals.len()).filter(|&index| env.logicals[index].is_none()).collect();
-        let describe = |text: &str| -> Rc<str> { within.map_or(text.into(), |outer| format!("{text}`, a part of `{}", outer.text.rsplit('`').next().unwrap_or("")).into()) };
+        let describe = |text: &str| -> Rc<str> {
+            within.map_or(text.into(), |outer| {
+                format!("{text}`, a part of `{}", outer.text.rsplit('`').next().unwrap_or("")).into()
+            })
+        };
         // An unknown has no range of its own, or it could take a value outside it without a check.
         let mut named = Vec::new();
-        Formula(vec![Disjunct { heap: disjunct.heap.clone(), pure: Vec::new() }]).walk(&mut |spec| named.extend(if let Spec::Logical(index) = spec { Some(*index) } else { None }));
+        Formula(vec![Disjunct { heap: disjunct.heap.clone(), pure: Vec::new() }])
+            .walk(&mut |spec| named.extend(if let Spec::Logical(index) = spec { Some(*index) } else { None }));
         for index in named {
             if env.logicals[index as usize].is_none() {
                 self.fresh_logical(env, index);
@@ -81,7 +92,12 @@ impl<'p> Engine<'p> {
             if let (Atom::Cell { value: None, .. }, Chunk::Cell { value, .. }) = (atom, &chunk) {
                 attempt.unknowns.push(*value);
             }
-            attempt.wanted.push(Wanted { chunk, text: describe(text), depth: within.map_or(0, |outer| outer.depth + 1), as_is: false });
+            attempt.wanted.push(Wanted {
+                chunk,
+                text: describe(text),
+                depth: within.map_or(0, |outer| outer.depth + 1),
+                as_is: false,
+            });
         }
         for (spec, text) in &disjunct.pure {
             attempt.obligations.push((self.spec(env, spec), describe(text)));
@@ -94,9 +110,14 @@ impl<'p> Engine<'p> {
         while let Some(pair) = self.forced_value(attempt) {
             let terms = &mut self.prover.terms;
             attempt.unknowns.retain(|unknown| *unknown != pair.0);
-            attempt.wanted.iter_mut().for_each(|wanted| wanted.chunk = wanted.chunk.map(|term| terms.substitute(term, &[pair])));
+            attempt
+                .wanted
+                .iter_mut()
+                .for_each(|wanted| wanted.chunk = wanted.chunk.map(|term| terms.substitute(term, &[pair])));
             let facts = attempt.obligations.iter_mut().map(|(fact, _)| fact);
-            facts.chain(attempt.logicals.iter_mut().flatten()).for_each(|term| *term = terms.substitute(*term, &[pair]));
+            facts
+                .chain(attempt.logicals.iter_mut().flatten())
+                .for_each(|term| *term = terms.substitute(*term, &[pair]));
         }
         attempt.obligations.retain(|(fact, _)| *fact != Term::TRUE);
         match attempt.obligations.iter().find(|(fact, _)| self.prover.decide(state.path, *fact) == Some(false)) {
@@ -110,9 +131,16 @@ impl<'p> Engine<'p> {
 
     fn forced_value(&mut self, attempt: &Match) -> Option<(Term, Term)> {
         let terms = &mut self.prover.terms;
-        let facts: Vec<Term> = attempt.obligations.iter().filter(|_| !attempt.unknowns.is_empty()).flat_map(|(fact, _)| terms.conjuncts(*fact)).collect();
+        let facts: Vec<Term> = attempt
+            .obligations
+            .iter()
+            .filter(|_| !attempt.unknowns.is_empty())
+            .flat_map(|(fact, _)| terms.conjuncts(*fact))
+            .collect();
         facts.into_iter().find_map(|fact| match terms.node(fact).clone() {
-            Node::IsZero(difference) => attempt.unknowns.iter().rev().find_map(|&unknown| Some((unknown, terms.solve(difference, unknown)?))),
+            Node::IsZero(difference) => {
+                attempt.unknowns.iter().rev().find_map(|&unknown| Some((unknown, terms.solve(difference, unknown)?)))
+            }
             Node::Set(SetOp::Equal, _, sides) => [(sides[0], sides[1]), (sides[1], sides[0])]
                 .into_iter()
                 .find(|(unknown, value)| attempt.unknowns.contains(unknown) && !terms.mentions(*value, *unknown)),
@@ -125,18 +153,34 @@ impl<'p> Engine<'p> {
     }
 
     /// Gives true once `found` has asked to stop.
-    pub(super) fn search(&mut self, state: &State, mut attempt: Match, trail: &mut Trail, found: Found<'_, 'p>) -> bool {
+    pub(super) fn search(
+        &mut self,
+        state: &State,
+        mut attempt: Match,
+        trail: &mut Trail,
+        found: Found<'_, 'p>,
+    ) -> bool {
         (trail.steps, self.work) = (trail.steps + 1, self.work + 1);
-        if (trail.steps > MATCH_STEPS || self.is_tired_of_heap()) && !attempt.wanted.is_empty() || self.instantiate(state, &mut attempt, trail).is_none() {
+        if (trail.steps > MATCH_STEPS || self.is_tired_of_heap()) && !attempt.wanted.is_empty()
+            || self.instantiate(state, &mut attempt, trail).is_none()
+        {
             return false;
         }
-        let is_known = |wanted: &Wanted| !attempt.unknowns.iter().any(|unknown| self.prover.terms.mentions(wanted.chunk.root(), *unknown));
+        let is_known = |wanted: &Wanted| {
+            !attempt.unknowns.iter().any(|unknown| self.prover.terms.mentions(wanted.chunk.root(), *unknown))
+        };
         // Cells come first: they have one way to match, and their values give later roots.
         let rank = |wanted: &Wanted| (!is_known(wanted), matches!(wanted.chunk, Chunk::Instance { .. }));
-        let Some(next) = (0..attempt.wanted.len()).min_by_key(|&index| rank(&attempt.wanted[index])) else { return found(self, attempt) };
+        let Some(next) = (0..attempt.wanted.len()).min_by_key(|&index| rank(&attempt.wanted[index])) else {
+            return found(self, attempt);
+        };
         let is_known = is_known(&attempt.wanted[next]);
         let wanted = attempt.wanted.remove(next);
-        let mut ways = if is_known { self.direct_matches(state, &attempt, &wanted) } else { self.guessed_matches(&attempt, &wanted) };
+        let mut ways = if is_known {
+            self.direct_matches(state, &attempt, &wanted)
+        } else {
+            self.guessed_matches(&attempt, &wanted)
+        };
         if ways.is_empty() && is_known {
             trail.missed.push(wanted.chunk.root());
         }
@@ -149,7 +193,11 @@ impl<'p> Engine<'p> {
             } else {
                 ways.extend(self.folds(&attempt, &wanted, *sym, args));
             }
-            ways.extend(if attempt.lemma_uses < LEMMA_USES && is_known { self.by_lemmas(&attempt, &wanted, *sym, args) } else { Vec::new() });
+            ways.extend(if attempt.lemma_uses < LEMMA_USES && is_known {
+                self.by_lemmas(&attempt, &wanted, *sym, args)
+            } else {
+                Vec::new()
+            });
         }
         if ways.is_empty() {
             trail.fail(&attempt, &wanted.text);
@@ -159,7 +207,9 @@ impl<'p> Engine<'p> {
 
     /// Whether a predicate has no pointer but its root, so that two instances there cover the same heap.
     fn is_fixed_by_root(&self, sym: Sym) -> bool {
-        self.program.predicate(sym).is_some_and(|it| it.logicals[1..it.params as usize].iter().all(|param| param.sort != Sort::Pointer))
+        self.program
+            .predicate(sym)
+            .is_some_and(|it| it.logicals[1..it.params as usize].iter().all(|param| param.sort != Sort::Pointer))
     }
 
     fn with_chunk(&mut self, attempt: &Match, wanted: &Wanted, index: usize, skip: usize) -> Match {
@@ -173,13 +223,21 @@ impl<'p> Engine<'p> {
     fn direct_matches(&mut self, state: &State, attempt: &Match, wanted: &Wanted) -> Vec<Match> {
         let (area, value) = match wanted.chunk {
             Chunk::Cell { addr, access, value } => (self.area(addr, access.bytes(), access), Some(value)),
-            Chunk::Bytes { addr, size } => (Area { start: addr, end: self.prover.terms.add(addr, size), access: Access::BYTE }, None),
+            Chunk::Bytes { addr, size } => {
+                (Area { start: addr, end: self.prover.terms.add(addr, size), access: Access::BYTE }, None)
+            }
             Chunk::Instance { ref args, .. } => {
-                let like: Vec<usize> = (0..attempt.chunks.len()).filter(|&index| is_like(&attempt.chunks[index], &wanted.chunk)).collect();
+                let like: Vec<usize> =
+                    (0..attempt.chunks.len()).filter(|&index| is_like(&attempt.chunks[index], &wanted.chunk)).collect();
                 // A root that has a cell of its own is no other instance's, unless that one is empty.
-                let has_cell = attempt.chunks.iter().any(|chunk| matches!(chunk, Chunk::Cell { addr, .. } if *addr == args[0]));
+                let has_cell =
+                    attempt.chunks.iter().any(|chunk| matches!(chunk, Chunk::Cell { addr, .. } if *addr == args[0]));
                 for effort in EFFORTS.into_iter().filter(|effort| !has_cell || *effort < Effort::Solver) {
-                    let equal: Vec<usize> = like.iter().copied().filter(|&index| self.are_equal(state, attempt.chunks[index].root(), args[0], effort)).collect();
+                    let equal: Vec<usize> = like
+                        .iter()
+                        .copied()
+                        .filter(|&index| self.are_equal(state, attempt.chunks[index].root(), args[0], effort))
+                        .collect();
                     if !equal.is_empty() {
                         return equal.into_iter().map(|index| self.with_chunk(attempt, wanted, index, 1)).collect();
                     }
@@ -187,9 +245,14 @@ impl<'p> Engine<'p> {
                 return Vec::new();
             }
         };
-        let is_folded = self.instance_at(state, &attempt.chunks, area.start, Effort::Syntax).is_some() || self.prover.terms.base(area.start).is_none();
+        let is_folded = self.instance_at(state, &attempt.chunks, area.start, Effort::Syntax).is_some()
+            || self.prover.terms.base(area.start).is_none();
         let mut efforts = EFFORTS.into_iter().filter(|effort| !is_folded || *effort < Effort::Solver);
-        let Some(index) = efforts.find_map(|effort| self.find_chunk(state, &attempt.chunks, area, value.is_some(), effort)) else { return Vec::new() };
+        let Some(index) =
+            efforts.find_map(|effort| self.find_chunk(state, &attempt.chunks, area, value.is_some(), effort))
+        else {
+            return Vec::new();
+        };
         if let Chunk::Cell { .. } = attempt.chunks[index] {
             return vec![self.with_chunk(attempt, wanted, index, 1)];
         }
@@ -204,7 +267,10 @@ impl<'p> Engine<'p> {
 
     /// Where the root is an unknown, any chunk of the kind may be meant.
     fn guessed_matches(&mut self, attempt: &Match, wanted: &Wanted) -> Vec<Match> {
-        (0..attempt.chunks.len()).filter(|&index| is_like(&attempt.chunks[index], &wanted.chunk)).map(|index| self.with_chunk(attempt, wanted, index, 0)).collect()
+        (0..attempt.chunks.len())
+            .filter(|&index| is_like(&attempt.chunks[index], &wanted.chunk))
+            .map(|index| self.with_chunk(attempt, wanted, index, 0))
+            .collect()
     }
 
     fn folds(&mut self, attempt: &Match, wanted: &Wanted, sym: Sym, args: &[Term]) -> Vec<Match> {
@@ -221,8 +287,12 @@ impl<'p> Engine<'p> {
 /// A wanted instance that is marked as smaller must be matched by one that is.
 fn is_like(have: &Chunk, want: &Chunk) -> bool {
     match (have, want) {
-        (Chunk::Cell { access: a, .. }, Chunk::Cell { access: b, .. }) => a.ty == b.ty && a.same_shape(*b) && a.may_alias(*b),
-        (Chunk::Instance { sym: a, smaller, .. }, Chunk::Instance { sym: b, smaller: must_be, .. }) => a == b && (*smaller || !must_be),
+        (Chunk::Cell { access: a, .. }, Chunk::Cell { access: b, .. }) => {
+            a.ty == b.ty && a.same_shape(*b) && a.may_alias(*b)
+        }
+        (Chunk::Instance { sym: a, smaller, .. }, Chunk::Instance { sym: b, smaller: must_be, .. }) => {
+            a == b && (*smaller || !must_be)
+        }
         (Chunk::Bytes { .. }, Chunk::Bytes { .. }) => true,
         _ => false,
     }

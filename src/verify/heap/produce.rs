@@ -16,7 +16,12 @@ impl<'p> Engine<'p> {
         formula.0.iter().filter_map(|disjunct| self.produce_disjunct(state.clone(), disjunct, env.clone())).collect()
     }
 
-    pub fn produce_disjunct(&mut self, mut state: State, disjunct: &'p Disjunct, mut env: Env<'p>) -> Option<(State, Env<'p>)> {
+    pub fn produce_disjunct(
+        &mut self,
+        mut state: State,
+        disjunct: &'p Disjunct,
+        mut env: Env<'p>,
+    ) -> Option<(State, Env<'p>)> {
         env.proving = Some(false);
         let mut facts = Vec::new();
         env = env.at(&state);
@@ -44,10 +49,12 @@ impl<'p> Engine<'p> {
         for (spec, _) in &disjunct.pure {
             let Spec::Compare(Comparison::Eq, a, b) = spec else { continue };
             for (var, value) in [(a, b), (b, a)] {
-                let is_unbound = |spec: &Spec| matches!(spec, Spec::Logical(index) if env.logicals[*index as usize].is_none());
+                let is_unbound =
+                    |spec: &Spec| matches!(spec, Spec::Logical(index) if env.logicals[*index as usize].is_none());
                 if let Spec::Logical(index) = **var
                     && is_unbound(var)
-                    && !value.any(|part| is_unbound(part) || matches!(part, Spec::Load(..)) && !disjunct.heap.is_empty())
+                    && !value
+                        .any(|part| is_unbound(part) || matches!(part, Spec::Load(..)) && !disjunct.heap.is_empty())
                 {
                     env.logicals[index as usize] = Some(self.spec(env, value));
                 }
@@ -68,16 +75,22 @@ impl<'p> Engine<'p> {
                 let any = |this: &mut Self| this.prover.terms.var_of(sort, this.range_of(access.ty));
                 let value = match value {
                     None => any(self),
-                    Some(Spec::Logical(index)) if env.logicals[*index as usize].is_none() => *env.logicals[*index as usize].insert(any(self)),
+                    Some(Spec::Logical(index)) if env.logicals[*index as usize].is_none() => {
+                        *env.logicals[*index as usize].insert(any(self))
+                    }
                     Some(value) => self.spec(env, value),
                 };
                 facts.extend(access.ty.int().map(|ty| self.prover.terms.fits(value, ty)));
                 Chunk::Cell { addr, access: *access, value }
             }
-            Atom::Bytes { root, offset, bytes } => Chunk::Bytes { addr: at(self, root, *offset), size: self.prover.terms.int((*bytes).into()) },
-            Atom::Instance(sym, arguments) => {
-                Chunk::Instance { sym: *sym, args: arguments.iter().map(|argument| self.spec(env, argument)).collect(), smaller: false }
+            Atom::Bytes { root, offset, bytes } => {
+                Chunk::Bytes { addr: at(self, root, *offset), size: self.prover.terms.int((*bytes).into()) }
             }
+            Atom::Instance(sym, arguments) => Chunk::Instance {
+                sym: *sym,
+                args: arguments.iter().map(|argument| self.spec(env, argument)).collect(),
+                smaller: false,
+            },
         }
     }
 
@@ -93,7 +106,8 @@ impl<'p> Engine<'p> {
                 facts.push(base.map_or(Term::truth(terms.constant(*addr).is_none()), |base| terms.is_nonzero(base)));
                 // Structs differ if their first fields do.
                 for other in state.chunks.iter().filter(|_| base == Some(*addr)) {
-                    if let (Chunk::Cell { addr: there, access: theirs, .. }, Chunk::Cell { access, .. }) = (other, chunk)
+                    if let (Chunk::Cell { addr: there, access: theirs, .. }, Chunk::Cell { access, .. }) =
+                        (other, chunk)
                         && access.shift == theirs.shift
                         && access.may_alias(*theirs)
                     {
@@ -121,7 +135,14 @@ impl<'p> Engine<'p> {
             let chunk = self.chunk(&mut env, atom, &mut facts);
             facts.push(self.chunk_facts(state, &chunk, false));
         }
-        facts.extend(case.pure.iter().map(|(spec, _)| spec).filter(|spec| !is_heavy(spec)).map(|spec| self.spec(&mut env, spec)).collect::<Vec<_>>());
+        facts.extend(
+            case.pure
+                .iter()
+                .map(|(spec, _)| spec)
+                .filter(|spec| !is_heavy(spec))
+                .map(|spec| self.spec(&mut env, spec))
+                .collect::<Vec<_>>(),
+        );
         self.prover.terms.all(facts)
     }
 

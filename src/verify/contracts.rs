@@ -243,10 +243,14 @@ impl<'p> Engine<'p> {
         let is_ioc =
             |branch: &Branch| branch.formula.is_some_and(|position| contract.cases[order[position]].ioc.is_some());
         self.inherit_overflow(call, &mut branches, is_ioc);
-        let mut results = Results::new();
+        let (mut results, strays) = (Results::new(), self.strays);
         for branch in branches.into_iter().filter(|branch| !(contract.library && is_ioc(branch))) {
             let case = branch.formula.map(|position| &contract.cases[order[position]]);
             results.extend(self.after_call(branch, case, call, sym, contract, given));
+        }
+        // No caller sees what a call writes if it never returns.
+        if results.is_empty() {
+            self.strays = strays;
         }
         for (state, value) in &mut results {
             *value = self.take_result(state, call, *value, contract.result);

@@ -241,19 +241,31 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    /// How many bytes of a text are still to be chosen, up to what a few numbers need.
+    fn unread_room(&mut self, text: Value) -> Option<i64> {
+        let (id, offset) = self.reach(text, 1).ok()?;
+        (2..=32).rev().find(|bytes| self.reach(Value::of(text.data), (*bytes).into()).is_ok() && self.unread_input(id, offset, *bytes).is_some())
+    }
+
+    /// The text that `sscanf` read is empty, or spells what it stored, so nothing else may choose it.
+    fn settle_text(&mut self, text: Value, is_empty: bool) -> Step<()> {
+        let (Some(room), (id, offset)) = (self.unread_room(text), self.reach(text, 1)?) else { return Ok(()) };
+        if is_empty {
+            self.preset(id, offset, Access::BYTE, Value::int(0));
+            return Ok(());
+        }
+        self.fill(Value::of(text.data), room.into(), Background::Unknown)
+    }
+
     /// What a `scanf` stores, if its format is understood and its text, if any, is still an input.
     fn scan_targets(&mut self, call: &Call, format: u32, text: Option<Value>) -> Option<Vec<Scanned>> {
         let mut items = formats::scanned(formats::literal(self.program, &call.args.get(format as usize)?.0)?, self.program.target)?;
         if let Some(text) = text {
-            let (id, offset) = self.reach(text, 1).ok()?;
-            let room = (2..=32).rev().find(|bytes| self.reach(Value::of(text.data), (*bytes).into()).is_ok() && self.unread_input(id, offset, *bytes).is_some())?;
-            let share = ((room - 1) as usize / items.len().max(1)) as u32;
+            let share = ((self.unread_room(text)? - 1) as usize / items.len().max(1)) as u32;
             for item in &mut items {
                 let Scanned::Number(_, width) = item else { return None };
                 *width = Some(width.unwrap_or(share).min(share));
             }
-            // These bytes now spell whatever numbers are chosen, so nothing else may choose them.
-            self.fill(Value::of(text.data), room.into(), Background::Unknown).ok()?;
         }
         items.iter().all(|item| !matches!(item, Scanned::Number(_, Some(0)))).then_some(items)
     }
@@ -263,6 +275,9 @@ impl<'a> Machine<'a> {
         let Some((items, mut left)) = scanned.zip(result.number()) else { return given[targets].iter().try_for_each(|target| self.forget_object(*target)) };
         let same = self.compare(Comparison::Ge, result, Value::int(left))?;
         self.note(same, true, None);
+        if let Some((_, Some(text))) = contract.traits.scans {
+            self.settle_text(given[text as usize], left < 0)?;
+        }
         for (index, item) in targets.zip(items) {
             match item {
                 Scanned::Count(_) => self.forget_object(given[index])?,

@@ -58,7 +58,7 @@ impl Effort {
                 guess,
                 Mode { partition: true, work: 4 * work, ..cheap },
                 if is_small { Mode { peel: 70, work: 2 * work, ..cheap } } else { guess },
-                if is_specified || size <= 20 * self.0 as usize { Mode { guess: true, ..solver } } else { guess },
+                if is_specified || size <= 12 * self.0 as usize { Mode { guess: true, ..solver } } else { guess },
                 if is_small { Mode { guess: true, peel: 1, induction: 1, ..solver } } else { guess },
             ],
         }

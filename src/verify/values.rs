@@ -157,7 +157,7 @@ impl<'p> Engine<'p> {
     pub(super) fn place_in_array(&mut self, addr: Term) -> Option<(Term, i128)> {
         // A struct may end in a flexible array, and a declaration may understate a size.
         let object = self.object_at(addr).filter(|object| !object.has_fields)?;
-        let is_defined = |sym: Sym| self.program.globals.get(&sym).is_some_and(|global| global.init.is_some() && !(global.tentative && global.external));
+        let is_defined = |sym: Sym| self.program.globals.get(&sym).is_some_and(|global| global.init.is_some());
         let size = self.prover.terms.constant(object.size?).filter(|_| !matches!(object.origin, Origin::Global(sym) if !is_defined(sym)))?;
         let base = self.prover.terms.base(addr)?;
         Some((self.prover.terms.sub(addr, base), size))

@@ -33,7 +33,9 @@ impl Cache {
         let (bytes, mut stored) = (std::fs::read(&file).unwrap_or_default(), FxHashMap::default());
         let mut rest = bytes.as_slice();
         while let Some((key, checksum, value, after)) = split_entry(rest) {
-            stored.extend((checksum == xxh3_64_with_seed(value, key as u64 ^ (key >> 64) as u64)).then(|| (key, value.into())));
+            stored.extend(
+                (checksum == xxh3_64_with_seed(value, key as u64 ^ (key >> 64) as u64)).then(|| (key, value.into())),
+            );
             rest = after;
         }
         Cache { file: Some(file), stored, used: Mutex::default() }
@@ -44,12 +46,20 @@ impl Cache {
     }
 
     /// The entry for a key if there is one and it is still valid, and else what `compute` gives.
-    pub fn get_or_try<T: Serialize + DeserializeOwned, E>(&self, key: u128, is_valid: impl FnOnce(&T) -> bool, compute: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
-        let known = self.used.lock().ok().and_then(|used| used.get(&key).cloned()).or_else(|| self.stored.get(&key).cloned());
+    pub fn get_or_try<T: Serialize + DeserializeOwned, E>(
+        &self,
+        key: u128,
+        is_valid: impl FnOnce(&T) -> bool,
+        compute: impl FnOnce() -> Result<T, E>,
+    ) -> Result<T, E> {
+        let known =
+            self.used.lock().ok().and_then(|used| used.get(&key).cloned()).or_else(|| self.stored.get(&key).cloned());
         let known = known.and_then(|bytes| Some((postcard::from_bytes(&bytes).ok()?, Some(bytes))));
         let (value, bytes) = match known.filter(|(value, _)| is_valid(value)) {
             Some(known) => known,
-            None => compute().map(|value| (postcard::to_stdvec(&value).ok().map(Arc::from), value)).map(|(bytes, value)| (value, bytes))?,
+            None => compute()
+                .map(|value| (postcard::to_stdvec(&value).ok().map(Arc::from), value))
+                .map(|(bytes, value)| (value, bytes))?,
         };
         self.used.lock().iter_mut().for_each(|used| used.extend(bytes.clone().map(|bytes| (key, bytes))));
         Ok(value)
@@ -58,7 +68,8 @@ impl Cache {
     /// A cache that cannot be written only costs time, so failures are passed over.
     pub fn save(self) {
         let (Some(file), Ok(used)) = (self.file, self.used.into_inner()) else { return };
-        let is_unchanged = used.len() == self.stored.len() && used.iter().all(|(key, value)| self.stored.get(key).is_some_and(|old| Arc::ptr_eq(old, value)));
+        let is_unchanged = used.len() == self.stored.len()
+            && used.iter().all(|(key, value)| self.stored.get(key).is_some_and(|old| Arc::ptr_eq(old, value)));
         if let Some(folder) = file.parent().filter(|_| !is_unchanged) {
             let _ = write_entries(folder, &file, &used).and_then(|()| prune(folder));
         }
@@ -89,9 +100,14 @@ fn write_entries(folder: &Path, file: &Path, entries: &FxHashMap<u128, Arc<[u8]>
 
 /// Removes the oldest cache files, and nothing else that the folder may hold.
 fn prune(folder: &Path) -> std::io::Result<()> {
-    let is_ours = |name: &str| name.strip_suffix(".cache").is_some_and(|stem| stem.starts_with(".tmp") || stem.len() == 32 && stem.bytes().all(|byte| byte.is_ascii_hexdigit()));
+    let is_ours = |name: &str| {
+        name.strip_suffix(".cache").is_some_and(|stem| {
+            stem.starts_with(".tmp") || stem.len() == 32 && stem.bytes().all(|byte| byte.is_ascii_hexdigit())
+        })
+    };
     let files = std::fs::read_dir(folder)?.flatten().filter(|entry| entry.file_name().to_str().is_some_and(is_ours));
-    let mut files: Vec<_> = files.filter_map(|entry| Some((entry.metadata().ok()?.modified().ok()?, entry.path()))).collect();
+    let mut files: Vec<_> =
+        files.filter_map(|entry| Some((entry.metadata().ok()?.modified().ok()?, entry.path()))).collect();
     files.sort();
     files.iter().rev().skip(PROJECTS_KEPT).try_for_each(|(_, path)| std::fs::remove_file(path))
 }

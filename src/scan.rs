@@ -51,17 +51,33 @@ impl Scan {
     }
 
     /// `inspect` sees the program and the results that the report was made from.
-    pub fn run_with(&self, primitives: &str, progress: &(dyn Fn(&str) + Sync), inspect: impl FnOnce(&Program, &verify::Results, &Report)) -> Report {
-        let project = (std::env::current_dir().ok(), self.sources.iter().map(|source| &source.path).collect::<Vec<_>>(), primitives);
+    pub fn run_with(
+        &self,
+        primitives: &str,
+        progress: &(dyn Fn(&str) + Sync),
+        inspect: impl FnOnce(&Program, &verify::Results, &Report),
+    ) -> Report {
+        let project = (
+            std::env::current_dir().ok(),
+            self.sources.iter().map(|source| &source.path).collect::<Vec<_>>(),
+            primitives,
+        );
         let cache = self.cache_folder.as_ref().map_or_else(Cache::default, |folder| Cache::open(folder, &project));
         progress("parsing");
         let units = timings::phase("parse and lower", || self.lower_all(&cache));
         let sources: BTreeSet<String> = units.iter().flat_map(|unit| &unit.sources).cloned().collect();
         let mut problems = self.side_file_problems(&units);
         let program = timings::phase("link", || link::link(units, &self.entries));
-        let options = verify::Options { rules: &self.rules, effort: self.effort, primitives: &Primitives::new(primitives), cache: &cache, progress };
+        let options = verify::Options {
+            rules: &self.rules,
+            effort: self.effort,
+            primitives: &Primitives::new(primitives),
+            cache: &cache,
+            progress,
+        };
         let results = verify::verify(&program, &options);
-        let mut report = timings::phase("findings", || findings::collect(&program, &results, &self.rules, !self.entries.is_empty()));
+        let mut report =
+            timings::phase("findings", || findings::collect(&program, &results, &self.rules, !self.entries.is_empty()));
         report.problems.append(&mut problems);
         report.problems.sort();
         report.problems.dedup();
@@ -75,20 +91,34 @@ impl Scan {
 
     pub fn lower_all(&self, cache: &Cache) -> Vec<Unit> {
         let side_texts: Vec<_> = self.side_files.iter().map(|file| (&file.source.name, &file.source.bytes)).collect();
-        let wanted_names: Vec<String> = side_texts.iter().flat_map(|(_, bytes)| frontend::text::words(bytes)).map(str::to_owned).collect();
-        let options = lower::Options { conversions: self.rules.contains(&Rule::LossyConversion), side_files: &self.side_files };
+        let wanted_names: Vec<String> =
+            side_texts.iter().flat_map(|(_, bytes)| frontend::text::words(bytes)).map(str::to_owned).collect();
+        let options =
+            lower::Options { conversions: self.rules.contains(&Rule::LossyConversion), side_files: &self.side_files };
         let lower = |source: &Source| {
             let parse = || {
-                let request = frontend::Request { path: &source.path, arguments: &source.arguments, wanted_names: &wanted_names, display_path: &display_path };
+                let request = frontend::Request {
+                    path: &source.path,
+                    arguments: &source.arguments,
+                    wanted_names: &wanted_names,
+                    display_path: &display_path,
+                };
                 let mut tree = frontend::parse(&request)?;
                 let inputs = std::mem::take(&mut tree.inputs);
                 Ok(CachedUnit { neighbours: neighbours(source, &inputs), inputs, unit: lower::lower(tree, &options) })
             };
-            let compute = || guard::file(&source.path, parse).unwrap_or_else(|reason| Err(Problem::error(Span::whole(&source.path), reason)));
+            let compute = || {
+                guard::file(&source.path, parse)
+                    .unwrap_or_else(|reason| Err(Problem::error(Span::whole(&source.path), reason)))
+            };
             // A unit with an error may lack a header that has been added since.
             let is_current = |cached: &CachedUnit| {
                 cached.unit.problems.iter().all(|problem| problem.severity != crate::source::Severity::Error)
-                    && cached.inputs.iter().all(|(path, hash)| Path::new(path).is_file() && std::fs::read(path).is_ok_and(|bytes| fingerprint(&from_utf16(&bytes).unwrap_or(bytes)) == *hash))
+                    && cached.inputs.iter().all(|(path, hash)| {
+                        Path::new(path).is_file()
+                            && std::fs::read(path)
+                                .is_ok_and(|bytes| fingerprint(&from_utf16(&bytes).unwrap_or(bytes)) == *hash)
+                    })
                     && cached.neighbours == neighbours(source, &cached.inputs)
             };
             let environment = ["LIBCLANG_PATH", "CPATH", "C_INCLUDE_PATH"].map(std::env::var_os);
@@ -101,11 +131,13 @@ impl Scan {
 
     fn side_file_problems(&self, units: &[Unit]) -> Vec<Problem> {
         let of_file = |file: &SpecFile| {
-            let unmatched = file.entries.iter().filter(|entry| units.iter().all(|unit| !unit.side_matches.contains(&entry.name)));
+            let unmatched =
+                file.entries.iter().filter(|entry| units.iter().all(|unit| !unit.side_matches.contains(&entry.name)));
             let warning = |entry: &crate::spec::files::Entry| {
                 let message = format!("this contract matches nothing: the program has no function `{}`", entry.name);
                 let names = units.iter().flat_map(|unit| &unit.functions).map(|function| function.name.as_str());
-                Problem::warning(file.source.span(entry.prototype.0, entry.prototype.1), message).with_help(crate::source::suggestion(&entry.name, names))
+                Problem::warning(file.source.span(entry.prototype.0, entry.prototype.1), message)
+                    .with_help(crate::source::suggestion(&entry.name, names))
             };
             unmatched.map(warning).chain(file.problems.iter().cloned()).collect::<Vec<_>>()
         };
@@ -115,15 +147,24 @@ impl Scan {
 
 /// A hash of the headers that lie in the unit's own folders, since a new one can hide one that it read.
 fn neighbours(source: &Source, inputs: &[(String, u128)]) -> u128 {
-    let flagged = source.arguments.iter().zip(source.arguments.iter().skip(1).map(Some).chain([None])).filter_map(|(flag, next)| {
-        let rest = ["-I", "-iquote", "-isystem"].iter().find_map(|prefix| flag.strip_prefix(prefix))?;
-        Some(Path::new(if rest.is_empty() { next?.as_str() } else { rest }))
-    });
-    let own = inputs.iter().map(|(path, _)| Path::new(path)).filter(|path| !path.starts_with("/usr")).filter_map(Path::parent);
+    let flagged = source.arguments.iter().zip(source.arguments.iter().skip(1).map(Some).chain([None])).filter_map(
+        |(flag, next)| {
+            let rest = ["-I", "-iquote", "-isystem"].iter().find_map(|prefix| flag.strip_prefix(prefix))?;
+            Some(Path::new(if rest.is_empty() { next?.as_str() } else { rest }))
+        },
+    );
+    let own = inputs
+        .iter()
+        .map(|(path, _)| Path::new(path))
+        .filter(|path| !path.starts_with("/usr"))
+        .filter_map(Path::parent);
     let folders: BTreeSet<&Path> = flagged.chain(own).collect();
     let read: BTreeSet<_> = inputs.iter().flat_map(|(path, _)| Path::new(path).iter()).collect();
-    let entries = folders.into_iter().flat_map(|folder| std::fs::read_dir(Path::new(".").join(folder))).flatten().flatten();
-    let rivals = entries.filter(|entry| read.contains(entry.file_name().as_os_str()) || entry.path().extension().is_some_and(|it| it == "h"));
+    let entries =
+        folders.into_iter().flat_map(|folder| std::fs::read_dir(Path::new(".").join(folder))).flatten().flatten();
+    let rivals = entries.filter(|entry| {
+        read.contains(entry.file_name().as_os_str()) || entry.path().extension().is_some_and(|it| it == "h")
+    });
     fingerprint(&rivals.map(|entry| entry.path()).collect::<BTreeSet<_>>())
 }
 
@@ -135,7 +176,10 @@ pub fn display_path(path: &str) -> String {
         if component == Component::ParentDir { _ = plain.pop() } else { plain.push(component) }
     }
     // `..` after a symbolic link leads somewhere else.
-    let real = whole.canonicalize().ok().filter(|real| path.contains("..") && plain.canonicalize().ok().as_ref() != Some(real));
+    let real = whole
+        .canonicalize()
+        .ok()
+        .filter(|real| path.contains("..") && plain.canonicalize().ok().as_ref() != Some(real));
     let plain = real.unwrap_or(plain);
     plain.strip_prefix(&here).unwrap_or(&plain).to_string_lossy().into_owned()
 }
@@ -160,6 +204,9 @@ mod tests {
         let verdict = |header: &str| scan.run_with(header, &|_| {}, |_, _, _| {}).checks[0].verdict;
         assert_eq!(verdict(CORE_HEADER), Verdict::Proved);
         // Now `add` overflows above 100. No real run does, so there is no witness.
-        assert_eq!(verdict(&CORE_HEADER.replace("a + b <= \\inf", "a + b <= 100").replace("a + b > \\inf", "a + b > 100")), Verdict::Unknown);
+        assert_eq!(
+            verdict(&CORE_HEADER.replace("a + b <= \\inf", "a + b <= 100").replace("a + b > \\inf", "a + b > 100")),
+            Verdict::Unknown
+        );
     }
 }

@@ -45,12 +45,21 @@ pub fn function<T>(name: &str, run: impl FnOnce() -> T) -> T {
 
 pub fn summary() -> String {
     let mut text = "phases, in wall time:\n".to_owned();
-    let line = |text: &mut String, name: &str, time: Duration| _ = writeln!(text, "  {:>9.3} s  {name}", time.as_secs_f64());
+    let line =
+        |text: &mut String, name: &str, time: Duration| _ = writeln!(text, "  {:>9.3} s  {name}", time.as_secs_f64());
     PHASES.lock().iter().flat_map(|phases| phases.iter()).for_each(|(name, time)| line(&mut text, name, *time));
     text += "solver, over all threads:\n";
-    line(&mut text, &format!("{} calls", SOLVER_CALLS.load(Relaxed)), Duration::from_micros(SOLVER_MICROS.load(Relaxed)));
+    line(
+        &mut text,
+        &format!("{} calls", SOLVER_CALLS.load(Relaxed)),
+        Duration::from_micros(SOLVER_MICROS.load(Relaxed)),
+    );
     let mut totals = std::collections::BTreeMap::<String, Duration>::new();
-    FUNCTIONS.lock().iter().flat_map(|all| all.iter()).for_each(|(name, time)| *totals.entry(name.clone()).or_default() += *time);
+    FUNCTIONS
+        .lock()
+        .iter()
+        .flat_map(|all| all.iter())
+        .for_each(|(name, time)| *totals.entry(name.clone()).or_default() += *time);
     let mut slowest: Vec<_> = totals.into_iter().collect();
     slowest.sort_by_key(|(_, time)| std::cmp::Reverse(*time));
     text += "slowest functions:\n";

@@ -22,21 +22,31 @@ fn generated_programs_agree_with_ubsan() {
 
 #[test]
 fn every_violated_operation_in_c_tests_replays() {
-    let files = walkdir::WalkDir::new(Path::new(ROOT).join("c-tests")).into_iter().map(|entry| entry.unwrap().into_path());
+    let files =
+        walkdir::WalkDir::new(Path::new(ROOT).join("c-tests")).into_iter().map(|entry| entry.unwrap().into_path());
     let files: Vec<_> = files.filter(|file| file.extension().is_some_and(|it| it == "c")).collect();
     let replay = |file: &std::path::PathBuf| {
         let text = std::fs::read_to_string(file).unwrap();
         let flags = text.lines().next().and_then(|line| line.strip_prefix("// flags:")).unwrap_or("");
         let rules = ["signed-overflow", "unsigned-wrap", "invalid-shift", "division-by-zero", "lossy-conversion"];
-        let is_marked = rules.iter().any(|rule| text.contains(&format!("{rule} violated")) || text.contains(&format!("{rule} flagged")));
+        let is_marked = rules
+            .iter()
+            .any(|rule| text.contains(&format!("{rule} violated")) || text.contains(&format!("{rule} flagged")));
         // Code for another machine cannot run on this one.
         if !is_marked || flags.contains("--target") {
             return Ok(0);
         }
         let mut command = Command::new(BINARY);
-        command.args(["replay", "--no-cache", "-j", "1", "--run-limit", "60"]).arg(file.file_name().unwrap()).args(flags.split_whitespace());
+        command
+            .args(["replay", "--no-cache", "-j", "1", "--run-limit", "60"])
+            .arg(file.file_name().unwrap())
+            .args(flags.split_whitespace());
         let run = Run::of(command.current_dir(file.parent().unwrap()));
-        if run.code == 0 { Ok(run.stdout.matches(": reproduced: ").count()) } else { Err(format!("{}{}", run.stdout, run.stderr)) }
+        if run.code == 0 {
+            Ok(run.stdout.matches(": reproduced: ").count())
+        } else {
+            Err(format!("{}{}", run.stdout, run.stderr))
+        }
     };
     let results: Vec<Result<usize, String>> = files.par_iter().map(replay).collect();
     let failures: String = results.iter().filter_map(|result| result.clone().err()).collect();
@@ -57,13 +67,17 @@ fn a_witness_with_heap_globals_and_outside_calls_replays_across_files() {
                    return scale(list->next->value, count);\n\
                  }\n";
     let project = Project::new(&[("entry.c", entry), ("scale.c", "int scale(int a, int b) { return a * b; }\n")]);
-    project.run(&["replay", "--entry", "read_one"]).expect(0, &["scale.c:1:36: signed-overflow: reproduced", "1 finding: 1 reproduced"]);
+    project
+        .run(&["replay", "--entry", "read_one"])
+        .expect(0, &["scale.c:1:36: signed-overflow: reproduced", "1 finding: 1 reproduced"]);
 }
 
 #[test]
 fn a_kept_harness_fails_until_the_code_is_mended() {
     let project = Project::new(&[("a.c", OVERFLOWS)]);
-    project.run(&["replay", "a.c", "--at", "a.c:1", "--keep", "kept"]).expect(0, &["2147483647 + 1 cannot be represented"]);
+    project
+        .run(&["replay", "a.c", "--at", "a.c:1", "--keep", "kept"])
+        .expect(0, &["2147483647 + 1 cannot be represented"]);
     let harness = project.read("kept/a-1-46-signed-overflow.c");
     let command = harness.lines().find_map(|line| line.strip_prefix(" *   ")).unwrap();
     let rerun = || {

@@ -54,7 +54,9 @@ impl Replay {
             if !chosen.is_empty() {
                 runner.prepare();
             }
-            let run = |(finding, witness): (&Finding, _)| (finding.clone(), runner.run(program, finding, witness, self.kept(finding).as_deref()));
+            let run = |(finding, witness): (&Finding, _)| {
+                (finding.clone(), runner.run(program, finding, witness, self.kept(finding).as_deref()))
+            };
             outcomes = chosen.into_par_iter().map(run).collect();
         });
         problems.extend(report.problems);
@@ -74,11 +76,15 @@ impl Replay {
             };
             *count += 1;
             let (file, at) = (&finding.span.file, finding.span.at);
-            output::print(&(printable(&format!("{file}:{}:{}: {}: {words}", at.line, at.column, finding.rule.info().id)) + "\n"))?;
+            output::print(
+                &(printable(&format!("{file}:{}:{}: {}: {words}", at.line, at.column, finding.rule.info().id)) + "\n"),
+            )?;
         }
         output::print_problems(&problems);
         let total = counted(reproduced + different + impossible, "finding");
-        output::print(&format!("{total}: {reproduced} reproduced, {different} not reproduced, {impossible} not replayable\n"))?;
+        output::print(&format!(
+            "{total}: {reproduced} reproduced, {different} not reproduced, {impossible} not replayable\n"
+        ))?;
         Ok(match Exit::after(&problems) {
             Exit::Clean if different > 0 => Exit::Findings,
             exit => exit,
@@ -86,12 +92,15 @@ impl Replay {
     }
 
     fn is_chosen(&self, finding: &Finding) -> bool {
-        let is_here = |(file, line): &(String, u32)| *line == finding.span.at.line && Path::new(&*finding.span.file).ends_with(crate::scan::display_path(file));
+        let is_here = |(file, line): &(String, u32)| {
+            *line == finding.span.at.line && Path::new(&*finding.span.file).ends_with(crate::scan::display_path(file))
+        };
         self.at.as_ref().is_none_or(is_here)
     }
 
     fn kept(&self, finding: &Finding) -> Option<PathBuf> {
-        let (file, at) = (finding.span.file.trim_end_matches(".c").replace(|c: char| !c.is_alphanumeric(), "_"), finding.span.at);
+        let (file, at) =
+            (finding.span.file.trim_end_matches(".c").replace(|c: char| !c.is_alphanumeric(), "_"), finding.span.at);
         Some(self.keep.as_ref()?.join(format!("{file}-{}-{}-{}.c", at.line, at.column, finding.rule.info().id)))
     }
 }

@@ -287,7 +287,9 @@ impl Formula {
 
 impl Contract {
     pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
-        self.cases.iter().flat_map(|case| std::iter::once(&case.requires).chain(case.ensures.iter().map(|c| &c.formula)))
+        self.cases
+            .iter()
+            .flat_map(|case| std::iter::once(&case.requires).chain(case.ensures.iter().map(|c| &c.formula)))
     }
 
     pub fn has_heap(&self) -> bool {

@@ -46,7 +46,8 @@ impl Graph {
         let order = reverse_postorder(&successors);
         let mut is_head = FixedBitSet::with_capacity(successors.len());
         let steps = nest(&order, &successors, &mut is_head);
-        let mut graph = Graph { steps, successors, is_head, slots: Vec::new(), slot_vars: Vec::new(), live: Vec::new() };
+        let mut graph =
+            Graph { steps, successors, is_head, slots: Vec::new(), slot_vars: Vec::new(), live: Vec::new() };
         graph.find_live(body, &order);
         graph
     }

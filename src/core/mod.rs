@@ -169,9 +169,16 @@ pub enum Instr {
     Load(Var, Place),
     Store(Place, Expr),
     /// Assignment of a struct or union that is too large or too odd to copy by fields.
-    Copy { to: Expr, from: Expr, bytes: u64 },
+    Copy {
+        to: Expr,
+        from: Expr,
+        bytes: u64,
+    },
     /// The zero fill of an initialiser.
-    Zero { to: Expr, bytes: u64 },
+    Zero {
+        to: Expr,
+        bytes: u64,
+    },
     /// The start of a local object's life. A variable-length array has its size in bytes.
     Declare(u32, Option<Expr>),
     /// Writes that are not modelled: to the object that the pointer is in, or else to all that escaped.
@@ -275,7 +282,13 @@ pub enum Intent {
 pub enum Subject {
     /// The C name of the type computed in, and of the narrower type that was promoted to it. The flags
     /// tell which operands are written as casts of signed values.
-    Operation { op: Op, ty: IntType, type_name: String, promoted: Option<String>, signed_casts: [bool; 2] },
+    Operation {
+        op: Op,
+        ty: IntType,
+        type_name: String,
+        promoted: Option<String>,
+        signed_casts: [bool; 2],
+    },
     Call(String),
     Clause(String),
     Access,

@@ -209,7 +209,9 @@ impl Init {
                 Constant::Int(ty.wrap(value))
             }
             (Constant::Int(0), Scalar::Float(_)) => Constant::Float(0),
-            (Constant::Int(0..) | Constant::Addr(..), Scalar::Pointer) | (Constant::Float(_), Scalar::Float(_)) => value,
+            (Constant::Int(0..) | Constant::Addr(..), Scalar::Pointer) | (Constant::Float(_), Scalar::Float(_)) => {
+                value
+            }
             _ => Constant::Unknown,
         }
     }

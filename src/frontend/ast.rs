@@ -145,10 +145,19 @@ pub enum StmtKind {
     /// Several statements with no scope of their own, as in `int a, b;`.
     Sequence(Vec<Stmt>),
     Expr(Expr),
-    Declare { var: VarId, bounds: Vec<Expr>, init: Option<Expr> },
+    Declare {
+        var: VarId,
+        bounds: Vec<Expr>,
+        init: Option<Expr>,
+    },
     If(Expr, Box<Stmt>, Option<Box<Stmt>>),
     /// `while` and `for`.
-    For { init: Option<Box<Stmt>>, test: Option<Expr>, step: Option<Expr>, body: Box<Stmt> },
+    For {
+        init: Option<Box<Stmt>>,
+        test: Option<Expr>,
+        step: Option<Expr>,
+        body: Box<Stmt>,
+    },
     Do(Box<Stmt>, Expr),
     Switch(Expr, Box<Stmt>),
     /// An inclusive range, or `default`.
@@ -205,7 +214,10 @@ pub enum ExprKind {
     Binary(Binary, Box<Expr>, Box<Expr>),
     /// `=`, or a compound assignment.
     Assign(Option<Binary>, Box<Expr>, Box<Expr>),
-    Cast { operand: Box<Expr>, implicit: bool },
+    Cast {
+        operand: Box<Expr>,
+        implicit: bool,
+    },
     /// `p->name` is `(*p).name`.
     Member(Box<Expr>, String),
     Call(Box<Expr>, Vec<Expr>),
@@ -266,9 +278,13 @@ impl<'a> Part<'a> {
                     S::Block(all) | S::Sequence(all) => pending.extend(all.iter().map(stmt)),
                     S::Expr(e) | S::ComputedGoto(e) | S::Return(Some(e)) => pending.push(expr(e)),
                     S::Declare { bounds, init, .. } => pending.extend(bounds.iter().chain(init).map(expr)),
-                    S::If(test, yes, no) => pending.extend([expr(test), stmt(yes)].into_iter().chain(no.as_deref().map(stmt))),
+                    S::If(test, yes, no) => {
+                        pending.extend([expr(test), stmt(yes)].into_iter().chain(no.as_deref().map(stmt)))
+                    }
                     S::For { init, test, step, body } => {
-                        pending.extend(init.iter().chain([body]).map(|s| stmt(s)).chain(test.iter().chain(step).map(expr)));
+                        pending.extend(
+                            init.iter().chain([body]).map(|s| stmt(s)).chain(test.iter().chain(step).map(expr)),
+                        );
                     }
                     S::Do(body, e) | S::Switch(e, body) => pending.extend([stmt(body), expr(e)]),
                     S::Case(_, body) | S::Label(_, body) => pending.push(stmt(body)),
@@ -277,13 +293,17 @@ impl<'a> Part<'a> {
                 },
                 Part::Expr(Expr { kind, .. }) => match kind {
                     E::Int(_) | E::Float(_) | E::Text(_) | E::Var(_) | E::Function(_) | E::LabelAddress(_) => {}
-                    E::Unary(_, a) | E::Cast { operand: a, .. } | E::Member(a, _) | E::CompoundLiteral(a) => pending.push(expr(a)),
+                    E::Unary(_, a) | E::Cast { operand: a, .. } | E::Member(a, _) | E::CompoundLiteral(a) => {
+                        pending.push(expr(a))
+                    }
                     E::Binary(_, a, b) | E::Assign(_, a, b) => pending.extend([expr(a), expr(b)]),
                     E::Call(callee, all) => pending.extend(all.iter().chain([&**callee]).map(expr)),
                     E::Conditional(a, b, c) => pending.extend(b.iter().chain([a, c]).map(|e| expr(e))),
                     E::List(items) => pending.extend(items.iter().map(|(_, e)| expr(e))),
                     E::Statements(all) => pending.extend(all.iter().map(stmt)),
-                    E::VariableSize(all) | E::OneOf(all) | E::Unmodelled(_, all) => pending.extend(all.iter().map(expr)),
+                    E::VariableSize(all) | E::OneOf(all) | E::Unmodelled(_, all) => {
+                        pending.extend(all.iter().map(expr))
+                    }
                 },
             }
         }

@@ -60,7 +60,10 @@ impl Parsed {
             .collect();
         // Creating an index fills global tables of LLVM without a lock.
         static CREATING: std::sync::Mutex<()> = std::sync::Mutex::new(());
-        let mut parsed = Parsed { index: CREATING.lock().map(|_| unsafe { clang_createIndex(0, 0) }).map_err(|e| e.to_string())?, unit: null_mut() };
+        let mut parsed = Parsed {
+            index: CREATING.lock().map(|_| unsafe { clang_createIndex(0, 0) }).map_err(|e| e.to_string())?,
+            unit: null_mut(),
+        };
         let code = unsafe {
             clang_parseTranslationUnit2(
                 parsed.index,

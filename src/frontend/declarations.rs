@@ -38,7 +38,8 @@ impl<'u> Reader<'u> {
             head.end = match body_of(cursor) {
                 Some(body) => self.extent(body).start,
                 None => {
-                    let rest = self.unit.files.get(head.file as usize).and_then(|f| f.source.bytes.get(head.end as usize..));
+                    let rest =
+                        self.unit.files.get(head.file as usize).and_then(|f| f.source.bytes.get(head.end as usize..));
                     let rest = rest.unwrap_or_default();
                     let semicolon = text::tokens(rest).find(|token| matches!(rest[token.start], b';' | b','));
                     head.end + semicolon.map_or(0, |token| token.start as u32)
@@ -59,7 +60,11 @@ impl<'u> Reader<'u> {
         let definition = cursor.definition().filter(|definition| !external || !definition.point().is_system());
         let system = match definition {
             Some(definition) => definition.point().is_system(),
-            None => first.point().is_system() || cursor.point().is_system() || ["__builtin_", "__sync_", "__atomic_"].iter().any(|prefix| name.starts_with(prefix)),
+            None => {
+                first.point().is_system()
+                    || cursor.point().is_system()
+                    || ["__builtin_", "__sync_", "__atomic_"].iter().any(|prefix| name.starts_with(prefix))
+            }
         };
         let id = FunctionId(self.unit.functions.len() as u32);
         let function = Function {
@@ -93,13 +98,15 @@ impl<'u> Reader<'u> {
             || text::words(printed.as_bytes()).any(|word| word == "_Noreturn");
         // glibc does not mark these, since compilers know them by name.
         let bare_name = function.name.trim_start_matches("__builtin").trim_start_matches('_');
-        known.returns_twice |= has("returns_twice") || matches!(bare_name, "setjmp" | "sigsetjmp" | "vfork" | "getcontext");
+        known.returns_twice |=
+            has("returns_twice") || matches!(bare_name, "setjmp" | "sigsetjmp" | "vfork" | "getcontext");
         known.pure |= has("const") || has("pure");
         known.weak |= has("weak");
         known.implicit_entry |= has("constructor") || has("destructor") || has("used");
         known.no_sanitize_signed |= exempts(&["signed-integer-overflow", "integer", "undefined", "all"]);
         known.no_sanitize_unsigned |= exempts(&["unsigned-integer-overflow", "integer", "all"]);
-        known.no_sanitize_conversion |= exempts(&["implicit-conversion", "implicit-integer-truncation", "integer", "all"]);
+        known.no_sanitize_conversion |=
+            exempts(&["implicit-conversion", "implicit-integer-truncation", "integer", "all"]);
         if let Some(target) = self.named_by(&printed, "alias") {
             let target = self.function(target);
             self.unit.functions[target.0 as usize].attributes.implicit_entry = true;
@@ -110,7 +117,9 @@ impl<'u> Reader<'u> {
     fn named_by(&self, printed: &str, attribute: &str) -> Option<Cursor<'u>> {
         let names = text::argument_lists(&printed[printed.find("__attribute__")?..], attribute, ",").concat();
         let name = names.first()?.trim_matches('"');
-        let is_it = |cursor: &&Cursor| matches!(cursor.kind(), CXCursor_FunctionDecl | CXCursor_VarDecl) && cursor.name() == name;
+        let is_it = |cursor: &&Cursor| {
+            matches!(cursor.kind(), CXCursor_FunctionDecl | CXCursor_VarDecl) && cursor.name() == name
+        };
         self.top_level.iter().find(is_it).copied()
     }
 
@@ -122,8 +131,14 @@ impl<'u> Reader<'u> {
         let name = cursor.name();
         let mut ty = self.type_of(cursor.definition().unwrap_or(cursor));
         // libclang shows a parameter's type, and `typeof` of it, as it was before it became a pointer.
-        let is_array_value = |init: Cursor| matches!(init.kind(), CXCursor_InitListExpr | CXCursor_StringLiteral | CXCursor_ParenExpr | CXCursor_CompoundLiteralExpr);
-        let was_decayed = !cursor.has_static_storage() && cursor.initializer().is_some_and(|init| !is_array_value(init));
+        let is_array_value = |init: Cursor| {
+            matches!(
+                init.kind(),
+                CXCursor_InitListExpr | CXCursor_StringLiteral | CXCursor_ParenExpr | CXCursor_CompoundLiteralExpr
+            )
+        };
+        let was_decayed =
+            !cursor.has_static_storage() && cursor.initializer().is_some_and(|init| !is_array_value(init));
         if cursor.kind() == CXCursor_ParmDecl || was_decayed {
             ty = self.unit.types.decay(ty);
         }
@@ -143,7 +158,9 @@ impl<'u> Reader<'u> {
             external: cursor.is_external(),
             system: first.point().is_system() && cursor.is_external(),
             defined: false,
-            exposed: attribute_names(&printed).iter().any(|a| matches!(a.as_str(), "used" | "weak" | "alias" | "section")),
+            exposed: attribute_names(&printed)
+                .iter()
+                .any(|a| matches!(a.as_str(), "used" | "weak" | "alias" | "section")),
             init: None,
         });
         let cleanup = self.named_by(&printed, "cleanup").map(|function| self.function(function));
@@ -238,11 +255,14 @@ fn attribute_text(cursor: Cursor) -> String {
 
 /// The names in `__attribute__((name))` and `[[name]]`, apart from those on parameters.
 fn attribute_names(printed: &str) -> Vec<String> {
-    let depth_at = |at: usize| printed[..at].matches('(').count() as isize - printed[..at].matches(')').count() as isize;
+    let depth_at =
+        |at: usize| printed[..at].matches('(').count() as isize - printed[..at].matches(')').count() as isize;
     let starts = ["__attribute__((", "[["].into_iter().flat_map(|opener| printed.match_indices(opener));
     starts
         .filter(|(at, _)| depth_at(*at) == 0)
-        .filter_map(|(at, opener)| text::words(&printed.as_bytes()[at + opener.len()..]).find(|w| !matches!(*w, "gnu" | "clang")))
+        .filter_map(|(at, opener)| {
+            text::words(&printed.as_bytes()[at + opener.len()..]).find(|w| !matches!(*w, "gnu" | "clang"))
+        })
         .map(|name| name.trim_matches('_').to_lowercase())
         .collect()
 }

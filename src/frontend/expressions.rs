@@ -28,7 +28,10 @@ impl<'u> Reader<'u> {
             CXCursor_IntegerLiteral if self.unit.types.int(ty)?.bits > 64 => {
                 return simple(ExprKind::Unmodelled(Unmodelled::Expression, Vec::new()));
             }
-            CXCursor_IntegerLiteral | CXCursor_CharacterLiteral | CXCursor_FloatingLiteral | CXCursor_CXXBoolLiteralExpr => {
+            CXCursor_IntegerLiteral
+            | CXCursor_CharacterLiteral
+            | CXCursor_FloatingLiteral
+            | CXCursor_CXXBoolLiteralExpr => {
                 return simple(self.constant(cursor, ty)?);
             }
             CXCursor_CXXNullPtrLiteralExpr => return simple(ExprKind::Int(0)),
@@ -56,15 +59,21 @@ impl<'u> Reader<'u> {
                     _ => None,
                 };
                 let (left, right) = operands;
-                value(if assigns { ExprKind::Assign(op, left, right) } else { ExprKind::Binary(op?, left, right) }, location)
+                value(
+                    if assigns { ExprKind::Assign(op, left, right) } else { ExprKind::Binary(op?, left, right) },
+                    location,
+                )
             }
             (CXCursor_ConditionalOperator, &[test, yes, no]) => {
                 value(ExprKind::Conditional(self.operand(test), Some(self.operand(yes)), self.operand(no)), None)
             }
             (CXCursor_CStyleCastExpr, [bounds @ .., operand]) => {
-                let bounds = if self.unit.types[ty].variable { self.distinct_operands(bounds.to_vec()) } else { Vec::new() };
+                let bounds =
+                    if self.unit.types[ty].variable { self.distinct_operands(bounds.to_vec()) } else { Vec::new() };
                 let cast = self.cast(cursor, *operand, value_type, false);
-                let then = |rest: Expr, first| Expr::new(ExprKind::Binary(Binary::Comma, Box::new(first), Box::new(rest)), value_type);
+                let then = |rest: Expr, first| {
+                    Expr::new(ExprKind::Binary(Binary::Comma, Box::new(first), Box::new(rest)), value_type)
+                };
                 Some(bounds.into_iter().rev().fold(cast, then))
             }
             (CXCursor_ArraySubscriptExpr, &[a, b]) => {
@@ -73,7 +82,10 @@ impl<'u> Reader<'u> {
                     // An element of a vector.
                     let address = Expr::new(ExprKind::Unary(Unary::Address, a), self.unit.types.pointer_to(ty));
                     let pointer = address.ty;
-                    return self.dereference(cursor, Expr::new(ExprKind::Binary(Binary::Arith(Op::Add), Box::new(address), b), pointer));
+                    return self.dereference(
+                        cursor,
+                        Expr::new(ExprKind::Binary(Binary::Arith(Op::Add), Box::new(address), b), pointer),
+                    );
                 }
                 let pointer = if self.unit.types.pointee(a.ty).is_some() { a.ty } else { b.ty };
                 self.dereference(cursor, Expr::new(ExprKind::Binary(Binary::Arith(Op::Add), a, b), pointer))
@@ -85,11 +97,18 @@ impl<'u> Reader<'u> {
                 }
                 let name = cursor.name();
                 // The step into an anonymous member is found again from the next member's name.
-                if name.is_empty() || name.contains(' ') { Some(base) } else { simple(ExprKind::Member(Box::new(base), name)) }
+                if name.is_empty() || name.contains(' ') {
+                    Some(base)
+                } else {
+                    simple(ExprKind::Member(Box::new(base), name))
+                }
             }
             (CXCursor_CallExpr, [callee, arguments @ ..]) => {
                 let (callee, location) = (self.operand(*callee), self.locate(cursor, ""));
-                value(ExprKind::Call(callee, arguments.iter().map(|&argument| self.expr(argument)).collect()), Some(location))
+                value(
+                    ExprKind::Call(callee, arguments.iter().map(|&argument| self.expr(argument)).collect()),
+                    Some(location),
+                )
             }
             (CXCursor_UnaryExpr, _) => simple(match self.constant(cursor, ty) {
                 Some(size) => size,
@@ -99,9 +118,10 @@ impl<'u> Reader<'u> {
                 simple(ExprKind::List(items.iter().map(|&item| self.list_item(item)).collect::<Option<_>>()?))
             }
             (CXCursor_CompoundLiteralExpr, &[.., list]) => simple(ExprKind::CompoundLiteral(self.operand(list))),
-            (CXCursor_StmtExpr, _) => {
-                value(ExprKind::Statements(all.last()?.children().into_iter().map(|stmt| self.stmt(stmt)).collect()), None)
-            }
+            (CXCursor_StmtExpr, _) => value(
+                ExprKind::Statements(all.last()?.children().into_iter().map(|stmt| self.stmt(stmt)).collect()),
+                None,
+            ),
             (CXCursor_AddrLabelExpr, _) => simple(ExprKind::LabelAddress(self.label(all.first()?.referenced()?))),
             (CXCursor_GenericSelectionExpr, [selector, arms @ ..]) => self.generic(cursor, *selector, arms, ty),
             _ => simple(ExprKind::Unmodelled(Unmodelled::Expression, self.distinct_operands(children))),
@@ -117,7 +137,9 @@ impl<'u> Reader<'u> {
 
     fn reference(&mut self, declaration: Cursor<'u>, ty: TypeId) -> Option<Expr> {
         Some(match declaration.kind() {
-            CXCursor_EnumConstantDecl => Expr::new(ExprKind::Int(self.unit.types.int(ty)?.wrap(declaration.enum_value())), ty),
+            CXCursor_EnumConstantDecl => {
+                Expr::new(ExprKind::Int(self.unit.types.int(ty)?.wrap(declaration.enum_value())), ty)
+            }
             CXCursor_FunctionDecl => {
                 let id = self.function(declaration);
                 Expr::new(ExprKind::Function(id), self.read_type(declaration.ty()))
@@ -140,7 +162,9 @@ impl<'u> Reader<'u> {
         let operand = self.operand(operand);
         let types = &self.unit.types;
         let may_lose = match (types.scalar(operand.ty), types.int(ty)) {
-            (Some(from), Some(to)) => !matches!(operand.kind, ExprKind::Int(0..=127)) && !from.int().is_some_and(|from| to.includes(from)),
+            (Some(from), Some(to)) => {
+                !matches!(operand.kind, ExprKind::Int(0..=127)) && !from.int().is_some_and(|from| to.includes(from))
+            }
             _ => false,
         };
         Expr { kind: ExprKind::Cast { operand, implicit }, ty, location: may_lose.then(|| self.locate(cursor, "")) }
@@ -174,14 +198,19 @@ impl<'u> Reader<'u> {
     }
 
     fn unexposed(&mut self, cursor: Cursor<'u>, children: &[Cursor<'u>], ty: TypeId) -> Option<Expr> {
-        let starts_with = |child: Cursor| cursor.point().same_as(child.point()) || cursor.ends().0.same_as(child.ends().0);
+        let starts_with =
+            |child: Cursor| cursor.point().same_as(child.point()) || cursor.ends().0.same_as(child.ends().0);
         let kind = match *children {
             // `__func__` is an array, not a conversion of one.
-            [text] if text.kind() == CXCursor_StringLiteral && cursor.ty().canonical().kind() == CXType_ConstantArray => {
+            [text]
+                if text.kind() == CXCursor_StringLiteral && cursor.ty().canonical().kind() == CXType_ConstantArray =>
+            {
                 return Some(self.expr(text));
             }
             [operand] if starts_with(operand) => return Some(self.cast(cursor, operand, ty, true)),
-            [test, _, _, other] if starts_with(test) => ExprKind::Conditional(self.operand(test), None, self.operand(other)),
+            [test, _, _, other] if starts_with(test) => {
+                ExprKind::Conditional(self.operand(test), None, self.operand(other))
+            }
             [test, yes, no] if self.is_integer(test) && matches!(test.evaluate(), Some(Value::Int(_))) => {
                 // `__builtin_choose_expr`
                 return Some(self.expr(if matches!(test.evaluate(), Some(Value::Int(0))) { no } else { yes }));
@@ -258,7 +287,9 @@ impl<'u> Reader<'u> {
     fn chosen_arm(&mut self, cursor: Cursor<'u>, selector: Cursor<'u>, count: usize) -> Option<usize> {
         let parts = self.printed_parts(cursor, "_Generic", ",").filter(|parts| parts.len() == count + 1)?.to_vec();
         let selector_type = self.read_type(selector.ty());
-        if selector.ty().canonical().kind() == CXType_Enum || matches!(self.unit.types[selector_type].kind, Kind::Array(..)) {
+        if selector.ty().canonical().kind() == CXType_Enum
+            || matches!(self.unit.types[selector_type].kind, Kind::Array(..))
+        {
             return None;
         }
         let wanted = selector.ty().canonical().unqualified().name();
@@ -266,10 +297,14 @@ impl<'u> Reader<'u> {
             let typedef = self.top_level.iter().find(|c| c.kind() == CXCursor_TypedefDecl && c.name() == name);
             typedef.map_or(name.to_owned(), |typedef| typedef.ty().canonical().name())
         };
-        let names: Vec<_> = parts[1..].iter().map(|part| canonical(part.split(':').next().unwrap_or("").trim())).collect();
+        let names: Vec<_> =
+            parts[1..].iter().map(|part| canonical(part.split(':').next().unwrap_or("").trim())).collect();
         let is_basic = |word| {
-            ["default", "void", "_Bool", "bool", "char", "short", "int", "long", "signed", "unsigned", "float", "double", "const"]
-                .contains(&word)
+            [
+                "default", "void", "_Bool", "bool", "char", "short", "int", "long", "signed", "unsigned", "float",
+                "double", "const",
+            ]
+            .contains(&word)
         };
         let all_known = names.iter().all(|name| text::words(name.as_bytes()).all(is_basic));
         names.iter().position(|name| *name == wanted).or(names.iter().position(|name| all_known && name == "default"))

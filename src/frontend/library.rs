@@ -47,6 +47,7 @@ fn open() -> Result<Library, String> {
     let major = version.split("version ").nth(1).and_then(|rest| rest.split('.').next()).unwrap_or_default();
     let folder = functions.path().parent().unwrap_or(Path::new("/"));
     let candidates = [folder.to_owned(), folder.join(".."), folder.join(format!("../llvm-{major}/lib"))];
-    let resource_dir = candidates.iter().map(|lib| lib.join("clang").join(major)).find(|dir| dir.join("include").is_dir());
+    let resource_dir =
+        candidates.iter().map(|lib| lib.join("clang").join(major)).find(|dir| dir.join("include").is_dir());
     Ok(Library { functions, resource_dir })
 }

@@ -28,8 +28,10 @@ impl<'u> Reader<'u> {
         for (index, file) in self.unit.files.iter().enumerate() {
             let bytes = &file.source.bytes;
             if memmem::find(bytes, b"/*@").or_else(|| memmem::find(bytes, b"//@")).is_some() {
-                let marked = text::pieces(bytes).filter(|at| matches!(bytes[at.clone()], [b'/', b'*' | b'/', b'@', ..]));
-                let extent = |at: text::Piece| Extent { file: index as u32, start: at.start as u32, end: at.end as u32 };
+                let marked =
+                    text::pieces(bytes).filter(|at| matches!(bytes[at.clone()], [b'/', b'*' | b'/', b'@', ..]));
+                let extent =
+                    |at: text::Piece| Extent { file: index as u32, start: at.start as u32, end: at.end as u32 };
                 self.unit.comments.extend(marked.map(extent));
             }
         }
@@ -54,9 +56,8 @@ impl<'u> Reader<'u> {
                 };
                 let header = message.strip_suffix("' file not found").and_then(|rest| rest.strip_prefix('\''));
                 let problem = match header {
-                    Some(header) => Problem::error(span, format!("cannot find the header `{header}`")).with_help(
-                        format!("add the folder that holds it: `-- -I DIR`, where DIR/{header} exists"),
-                    ),
+                    Some(header) => Problem::error(span, format!("cannot find the header `{header}`"))
+                        .with_help(format!("add the folder that holds it: `-- -I DIR`, where DIR/{header} exists")),
                     None => Problem::error(span, &message),
                 };
                 self.unit.problems.push(problem);
@@ -110,14 +111,20 @@ impl<'u> Reader<'u> {
 
     /// An operation in a macro's body is reported at the innermost use of a macro that spans it.
     fn locate_in_macro(&self, extent: Extent) -> Location {
-        let before = self.expansions.partition_point(|(used, _)| (used.file, used.start) <= (extent.file, extent.start));
+        let before =
+            self.expansions.partition_point(|(used, _)| (used.file, used.start) <= (extent.file, extent.start));
         let nearby = || self.expansions[..before].iter().rev().take(16);
         let starts_in = |used: &Extent| used.contains(Extent { end: extent.start + 1, ..extent });
-        let used = nearby().find(|(used, _)| used.contains(extent)).or_else(|| nearby().find(|(used, _)| starts_in(used)));
+        let used =
+            nearby().find(|(used, _)| used.contains(extent)).or_else(|| nearby().find(|(used, _)| starts_in(used)));
         match used {
             Some(&(used, cursor)) => {
                 let definition = cursor.referenced().map(|definition| self.extent(definition));
-                Location { extent: used, at: used.start, macro_definition: definition.filter(|at| !self.unit.is_system(*at)) }
+                Location {
+                    extent: used,
+                    at: used.start,
+                    macro_definition: definition.filter(|at| !self.unit.is_system(*at)),
+                }
             }
             None => Location { extent, at: extent.start, macro_definition: None },
         }

@@ -85,7 +85,8 @@ pub fn parse(request: &Request) -> Result<TranslationUnit, Problem> {
 impl<'u> Reader<'u> {
     fn new(parsed: &'u Parsed, request: &Request) -> Reader<'u> {
         let is_on = |on: &[&str], off: &[&str]| {
-            let last = request.arguments.iter().map(String::as_str).rfind(|flag| on.contains(flag) || off.contains(flag));
+            let last =
+                request.arguments.iter().map(String::as_str).rfind(|flag| on.contains(flag) || off.contains(flag));
             last.is_some_and(|flag| on.contains(&flag))
         };
         let mut unit = TranslationUnit { name: request.path.to_owned(), ..TranslationUnit::default() };

@@ -49,7 +49,8 @@ impl<'u> Reader<'u> {
         let variable = ty.kind() == CXType_VariableArray || inner.is_some_and(|inner| self.unit.types[inner].variable);
         // Asking for the size of a built-in function's type crashes libclang.
         let is_placeholder = ty.kind() == CXType_Unexposed && ty.name().starts_with('<');
-        let is_sized = !is_placeholder && !matches!(kind, Kind::Invalid | Kind::Void | Kind::Function { .. } | Kind::Array(_, None));
+        let is_sized = !is_placeholder
+            && !matches!(kind, Kind::Invalid | Kind::Void | Kind::Function { .. } | Kind::Array(_, None));
         self.unit.types.types[id.0 as usize] = Type {
             bytes: is_sized.then(|| canonical.bytes()).flatten(),
             name: written.unqualified().name(),
@@ -84,7 +85,8 @@ impl<'u> Reader<'u> {
             CXType_FunctionProto | CXType_FunctionNoProto => {
                 let result = self.read_type(ty.result());
                 let params = ty.parameters().into_iter().map(|param| self.read_type(param)).collect();
-                let noreturn = ty.name().ends_with("__attribute__((noreturn))") && !ty.result().name().contains("noreturn");
+                let noreturn =
+                    ty.name().ends_with("__attribute__((noreturn))") && !ty.result().name().contains("noreturn");
                 Kind::Function { result, params: (ty.kind() == CXType_FunctionProto).then_some(params), noreturn }
             }
             CXType_Complex | CXType_Vector | CXType_ExtVector => match self.read_kind(ty.element().canonical()) {

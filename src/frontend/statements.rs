@@ -59,7 +59,9 @@ impl<'u> Reader<'u> {
             (CXCursor_CompoundStmt, all) => StmtKind::Block(all.iter().map(|&child| self.stmt(child)).collect()),
             (CXCursor_DeclStmt, all) => {
                 let extent = if self.annotated { self.extent(cursor) } else { Extent::default() };
-                StmtKind::Sequence(all.iter().flat_map(|&child| self.local(child)).map(|kind| Stmt { kind, extent }).collect())
+                StmtKind::Sequence(
+                    all.iter().flat_map(|&child| self.local(child)).map(|kind| Stmt { kind, extent }).collect(),
+                )
             }
             (CXCursor_NullStmt, _) => StmtKind::Sequence(Vec::new()),
             // A statement with an attribute, such as `[[fallthrough]];`.
@@ -73,7 +75,8 @@ impl<'u> Reader<'u> {
             }
             (CXCursor_ForStmt, [header @ .., body]) => {
                 let mut parts = header.iter().copied();
-                let [init, test, step] = self.for_parts(cursor, header.len())?.map(|is_there| is_there.then(|| parts.next()).flatten());
+                let [init, test, step] =
+                    self.for_parts(cursor, header.len())?.map(|is_there| is_there.then(|| parts.next()).flatten());
                 StmtKind::For {
                     init: init.map(|init| self.boxed(init)),
                     test: test.map(|test| self.expr(test)),

@@ -17,7 +17,11 @@ pub enum Kind {
     Array(TypeId, Option<u64>),
     Record(u32),
     /// `params` is `None` without a prototype.
-    Function { result: TypeId, params: Option<Vec<TypeId>>, noreturn: bool },
+    Function {
+        result: TypeId,
+        params: Option<Vec<TypeId>>,
+        noreturn: bool,
+    },
     /// Complex and vector types, with their element type if it is an integer.
     Opaque(Option<IntType>),
     /// What clang gives an expression with an error in it.
@@ -75,7 +79,15 @@ pub struct Types {
 
 impl Type {
     pub fn new(kind: Kind, bytes: Option<u64>, name: &str) -> Type {
-        Type { kind, bytes, name: name.to_owned(), constant: false, volatile: false, variable: false, bit_precise: false }
+        Type {
+            kind,
+            bytes,
+            name: name.to_owned(),
+            constant: false,
+            volatile: false,
+            variable: false,
+            bit_precise: false,
+        }
     }
 }
 

@@ -52,7 +52,11 @@ impl Machine<'_> {
     }
 
     pub(super) fn keeps_sign(&mut self, value: i128) {
-        self.see(Seen::Bounded(value, if value < 0 { i128::MIN } else { value.min(1) }, if value > 0 { i128::MAX } else { value.max(-1) }));
+        self.see(Seen::Bounded(
+            value,
+            if value < 0 { i128::MIN } else { value.min(1) },
+            if value > 0 { i128::MAX } else { value.max(-1) },
+        ));
     }
 
     pub(super) fn trace_operation(&mut self, op: Op, ty: IntType, [a, b]: [i128; 2], outcome: Outcome) {
@@ -78,10 +82,20 @@ impl Machine<'_> {
         *count += 1;
         match &mut self.tracer {
             // A skipped iteration would skip its annotations' checks too.
-            None if *count >= FIRST_TRY << (*tries).min(16) && self.program.functions[self.frames[depth - 1].function].body.loops.is_empty() => {
+            None if *count >= FIRST_TRY << (*tries).min(16)
+                && self.program.functions[self.frames[depth - 1].function].body.loops.is_empty() =>
+            {
                 let period = [1, 2, 1, 4][*tries as usize % 4];
                 (*count, *tries) = (0, *tries + 1);
-                self.tracer = Some(Tracer { depth, head, period, left: period, seen: Vec::new(), stores: Vec::new(), rounds: Vec::new() });
+                self.tracer = Some(Tracer {
+                    depth,
+                    head,
+                    period,
+                    left: period,
+                    seen: Vec::new(),
+                    stores: Vec::new(),
+                    rounds: Vec::new(),
+                });
             }
             Some(tracer) if tracer.depth == depth && tracer.head == head => {
                 tracer.left -= 1;
@@ -103,15 +117,23 @@ impl Machine<'_> {
         }
         self.spend(state.len() as u64 / 8)?;
         tracer.rounds.push((std::mem::take(&mut tracer.seen), std::mem::take(&mut tracer.stores), state));
-        let [(_, cells, first), (before, same_cells, second), (after, also_same, third)] = tracer.rounds.as_slice() else {
+        let [(_, cells, first), (before, same_cells, second), (after, also_same, third)] = tracer.rounds.as_slice()
+        else {
             self.tracer = Some(Tracer { left: tracer.period, ..tracer });
             return Ok(false);
         };
-        let steps: Option<Vec<i128>> = (first.iter().zip(second).zip(third)).map(|((a, b), c)| step(*a, *b).filter(|own| step(*b, *c) == Some(*own))).collect();
-        let (Some(steps), Some(rounds)) = (steps.filter(|_| cells == same_cells && cells == also_same), rounds_left(before, after)) else { return Ok(false) };
+        let steps: Option<Vec<i128>> = (first.iter().zip(second).zip(third))
+            .map(|((a, b), c)| step(*a, *b).filter(|own| step(*b, *c) == Some(*own)))
+            .collect();
+        let (Some(steps), Some(rounds)) =
+            (steps.filter(|_| cells == same_cells && cells == also_same), rounds_left(before, after))
+        else {
+            return Ok(false);
+        };
         // Nothing bounds it, so it never ends.
         let rounds = Some(rounds).filter(|rounds| *rounds < 1 << 64).ok_or(Halt::Ended)?;
-        let moved: Option<Vec<Value>> = third.iter().zip(steps).map(|(value, step)| advanced(*value, step.checked_mul(rounds)?)).collect();
+        let moved: Option<Vec<Value>> =
+            third.iter().zip(steps).map(|(value, step)| advanced(*value, step.checked_mul(rounds)?)).collect();
         let Some(moved) = moved else { return Ok(false) };
         let (base, count) = (self.frame().base, self.registers.len() - self.frame().base);
         self.registers[base..].copy_from_slice(&moved[..count]);
@@ -147,11 +169,13 @@ fn rounds_left(before: &[Seen], after: &[Seen]) -> Option<i128> {
     before.iter().zip(after).try_fold(i128::MAX, |rounds, pair| match pair {
         (Seen::Fixed(a), Seen::Fixed(b)) => (a == b).then_some(rounds),
         (Seen::Product(a, x), Seen::Product(b, y)) => (a == b || x == y).then_some(rounds),
-        (Seen::Bounded(a, own_lo, own_hi), Seen::Bounded(b, lo, hi)) if (own_lo, own_hi) == (lo, hi) => Some(rounds.min(match b.checked_sub(*a)? {
-            0 => rounds,
-            step @ 1.. => hi.saturating_sub(*b) / step,
-            step => b.saturating_sub(*lo) / -step,
-        })),
+        (Seen::Bounded(a, own_lo, own_hi), Seen::Bounded(b, lo, hi)) if (own_lo, own_hi) == (lo, hi) => {
+            Some(rounds.min(match b.checked_sub(*a)? {
+                0 => rounds,
+                step @ 1.. => hi.saturating_sub(*b) / step,
+                step => b.saturating_sub(*lo) / -step,
+            }))
+        }
         _ => None,
     })
 }

@@ -26,7 +26,9 @@ impl<'a> Machine<'a> {
         };
         let (value, ty) = match target.map(|sym| (sym, self.program.contract(sym), self.program.index.get(&sym))) {
             Some((sym, _, Some(_))) if self.program.analysed(sym).is_none() => return Err(Halt::Ended),
-            Some((sym, Some(contract), _)) => (self.call_by_contract(call, sym, contract, &arguments)?, contract.result),
+            Some((sym, Some(contract), _)) => {
+                (self.call_by_contract(call, sym, contract, &arguments)?, contract.result)
+            }
             Some((_, None, Some(&callee))) => {
                 let body = &self.program.functions[callee].body;
                 let arguments = self.pass(call, &arguments, (0..body.params).map(|param| body.type_of(Var(param))));
@@ -45,11 +47,23 @@ impl<'a> Machine<'a> {
     fn pass_one(&mut self, value: Value, from: Scalar, to: Scalar) -> Value {
         let bits = |ty: Scalar| ty.int().map_or(self.program.target.pointer, |ty| ty.bits.max(self.program.target.int));
         let is_float = |ty: Scalar| matches!(ty, Scalar::Float(_));
-        if from == to || is_float(from) == is_float(to) && (bits(from) >= bits(to) || value.number().is_some_and(|number| number >= 0)) { self.convert(value, from, to) } else { Value::UNKNOWN }
+        if from == to
+            || is_float(from) == is_float(to)
+                && (bits(from) >= bits(to) || value.number().is_some_and(|number| number >= 0))
+        {
+            self.convert(value, from, to)
+        } else {
+            Value::UNKNOWN
+        }
     }
 
     fn pass(&mut self, call: &Call, arguments: &[Value], params: impl Iterator<Item = Scalar>) -> Vec<Value> {
-        params.enumerate().map(|(index, to)| call.args.get(index).map_or(Value::UNKNOWN, |(_, from)| self.pass_one(arguments[index], *from, to))).collect()
+        params
+            .enumerate()
+            .map(|(index, to)| {
+                call.args.get(index).map_or(Value::UNKNOWN, |(_, from)| self.pass_one(arguments[index], *from, to))
+            })
+            .collect()
     }
 
     fn call_by_contract(&mut self, call: &'a Call, sym: Sym, contract: &'a Contract, given: &[Value]) -> Step<Value> {
@@ -67,7 +81,9 @@ impl<'a> Machine<'a> {
             let is_only = contract.cases.len() == 1 && found.holds.data == Data::Unknown;
             chosen = chosen.or((found.holds.data == Data::Int(1) || is_only).then_some((case, found.scope)));
             if contract.cases.len() > 1 && !contract.has_ioc() {
-                found.holds.number().into_iter().for_each(|holds| self.note(found.holds, holds != 0, Some(Choice::Condition(identity(case), holds != 0))));
+                found.holds.number().into_iter().for_each(|holds| {
+                    self.note(found.holds, holds != 0, Some(Choice::Condition(identity(case), holds != 0)))
+                });
             }
         }
         let is_sure = covered.number().is_some() || contract.library || !self.may_fail(call.precondition);
@@ -84,7 +100,11 @@ impl<'a> Machine<'a> {
                 }
                 self.run_case(callee, contract, case, scope, case.ioc.map(|_| inherited))
             }
-            None if contract.has_ioc() && (normal.number().is_none() || !self.observe_at(inherited, normal, &arguments)?) => Err(Halt::Ended),
+            None if contract.has_ioc()
+                && (normal.number().is_none() || !self.observe_at(inherited, normal, &arguments)?) =>
+            {
+                Err(Halt::Ended)
+            }
             None => self.call_bodiless(call, sym, contract, case, scope, given),
         }
     }
@@ -93,13 +113,19 @@ impl<'a> Machine<'a> {
     pub(super) fn run_against(&mut self, function: usize, contract: &'a Contract, arguments: Vec<Value>) -> Step<()> {
         let normal: Vec<&Case> = contract.cases.iter().filter(|case| case.ioc.is_none() && !contract.partial).collect();
         let last = normal.len().checked_sub(1).ok_or(Halt::Ended)? as i128;
-        let pick = self.input_within(super::inputs::Key::Logical(u32::MAX), Scalar::Int(IntType::unsigned(8)), (0, last), false);
+        let pick = self.input_within(
+            super::inputs::Key::Logical(u32::MAX),
+            Scalar::Int(IntType::unsigned(8)),
+            (0, last),
+            false,
+        );
         let case = normal[pick.number().unwrap_or(0) as usize];
         for other in (0..=last).filter(|other| pick.number() != Some(*other)) {
             let is_other = self.compare(Comparison::Eq, pick, Value::int(other))?;
             self.note(is_other, false, Some(Choice::Condition(identity(normal[other as usize]), true)));
         }
-        let found = self.satisfy(&case.requires, &Scope { is_assumed: true, ..Scope::new(&arguments, contract.logicals.len()) })?;
+        let found = self
+            .satisfy(&case.requires, &Scope { is_assumed: true, ..Scope::new(&arguments, contract.logicals.len()) })?;
         self.assume(found.holds, identity(case))?;
         found.objects.iter().for_each(|object| self.memory.object_mut(*object).is_owned = true);
         self.run_case(function, contract, case, Scope { is_assumed: false, ..found.scope }, None).map(drop)
@@ -111,24 +137,48 @@ impl<'a> Machine<'a> {
         if is_true { Ok(()) } else { Err(Halt::Ended) }
     }
 
-    fn run_case(&mut self, function: usize, contract: &'a Contract, case: &'a Case, mut scope: Scope, in_ioc: Option<Option<CheckRef>>) -> Step<Value> {
+    fn run_case(
+        &mut self,
+        function: usize,
+        contract: &'a Contract,
+        case: &'a Case,
+        mut scope: Scope,
+        in_ioc: Option<Option<CheckRef>>,
+    ) -> Step<Value> {
         let is_wanted = |check: Option<CheckId>| check.is_some_and(|check| (self.judge)((function, check)).1);
-        let (checks_ensures, body) = (case.ensures.iter().any(|clause| is_wanted(clause.check)), &self.program.functions[function].body);
-        if let Some((assigns, check)) = contract.assigns.as_ref().filter(|assigns| is_wanted(assigns.check)).and_then(|assigns| Some((assigns, assigns.check?))) {
-            let areas = assigns.regions.iter().map(|region| self.area(&mut scope, region)).collect::<Step<Option<Vec<_>>>>()?;
+        let (checks_ensures, body) =
+            (case.ensures.iter().any(|clause| is_wanted(clause.check)), &self.program.functions[function].body);
+        if let Some((assigns, check)) = contract
+            .assigns
+            .as_ref()
+            .filter(|assigns| is_wanted(assigns.check))
+            .and_then(|assigns| Some((assigns, assigns.check?)))
+        {
+            let areas =
+                assigns.regions.iter().map(|region| self.area(&mut scope, region)).collect::<Step<Option<Vec<_>>>>()?;
             let is_plain = !self.program.functions[function].signature.returns_record;
             scope.assigns = areas.filter(|_| is_plain).map(|areas| (areas, check, self.memory.objects.len()));
         }
         if checks_ensures || !body.loops.is_empty() || body.instrs().any(|instr| matches!(instr, Instr::Assert(..))) {
             self.spend(self.memory.objects.len() as u64 / 8)?;
-            scope.labels.push((Label::Pre, Moment { memory: Some(self.memory.snapshot()), registers: scope.here.registers.clone() }));
+            scope.labels.push((
+                Label::Pre,
+                Moment { memory: Some(self.memory.snapshot()), registers: scope.here.registers.clone() },
+            ));
         }
         let arguments = scope.here.registers.clone();
         scope.result = self.execute(function, &arguments, Some(scope.clone()), in_ioc)?;
         for clause in case.ensures.iter().filter(|_| checks_ensures) {
             let found = self.satisfy(&clause.formula, &scope)?;
             if found.holds.number().is_some() {
-                self.frames.push(super::Frame { function, base: self.registers.len(), locals: Vec::new(), site: Site(0), in_ioc: None, scope: None });
+                self.frames.push(super::Frame {
+                    function,
+                    base: self.registers.len(),
+                    locals: Vec::new(),
+                    site: Site(0),
+                    in_ioc: None,
+                    scope: None,
+                });
                 self.observe(clause.check, found.holds, &[scope.result])?;
                 self.frames.pop();
             }
@@ -139,8 +189,13 @@ impl<'a> Machine<'a> {
 
     /// The start and length of a region.
     pub(super) fn area(&mut self, scope: &mut Scope, region: &Region) -> Step<Option<(Value, i128)>> {
-        let (base, start, end) = (self.spec(scope, &region.base)?, self.spec(scope, &region.start)?, self.spec(scope, &region.end)?);
-        Ok(start.number().zip(end.number()).filter(|_| base.data != Data::Unknown).map(|(from, to)| (self.advance(base, start, 1), (to - from).max(0))))
+        let (base, start, end) =
+            (self.spec(scope, &region.base)?, self.spec(scope, &region.start)?, self.spec(scope, &region.end)?);
+        Ok(start
+            .number()
+            .zip(end.number())
+            .filter(|_| base.data != Data::Unknown)
+            .map(|(from, to)| (self.advance(base, start, 1), (to - from).max(0))))
     }
 
     /// Gives a function that has annotations but no contract a scope for them.
@@ -155,7 +210,8 @@ impl<'a> Machine<'a> {
     pub(super) fn mark(&mut self, label: Label) {
         if self.frame().scope.is_some() {
             self.steps += self.memory.objects.len() as u64 / 8;
-            let moment = Moment { memory: Some(self.memory.snapshot()), registers: self.registers[self.frame().base..].into() };
+            let moment =
+                Moment { memory: Some(self.memory.snapshot()), registers: self.registers[self.frame().base..].into() };
             self.frame_mut().scope.iter_mut().for_each(|scope| {
                 scope.labels.retain(|(other, _)| *other != label);
                 scope.labels.push((label, moment.clone()));
@@ -164,7 +220,8 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn check_annotation(&mut self, formula: &'a Formula, check: Option<CheckId>) -> Step<()> {
-        let is_wanted = check.is_some_and(|check| (self.judge)((self.frame().function, check)).1) && self.frame().in_ioc.is_none();
+        let is_wanted =
+            check.is_some_and(|check| (self.judge)((self.frame().function, check)).1) && self.frame().in_ioc.is_none();
         let Some(mut scope) = self.frame().scope.as_deref().filter(|_| is_wanted).cloned() else { return Ok(()) };
         scope.here = Moment { memory: None, registers: self.registers[self.frame().base..].into() };
         scope.logicals.resize(self.body().logicals.len(), None);
@@ -184,11 +241,24 @@ impl<'a> Machine<'a> {
 
     pub(super) fn check_assigns(&mut self, id: ObjectId, offset: i64, bytes: i64) -> Step<()> {
         // Only the entry's clause is watched. A search from a callee watches that one's.
-        let Some((areas, check, first_new)) = self.frames.first().and_then(|frame| frame.scope.as_ref()?.assigns.as_ref()) else { return Ok(()) };
-        let is_global = self.memory.named.iter().any(|(sym, named)| *named == id && self.program.globals.get(sym).is_some_and(|global| !global.system));
+        let Some((areas, check, first_new)) =
+            self.frames.first().and_then(|frame| frame.scope.as_ref()?.assigns.as_ref())
+        else {
+            return Ok(());
+        };
+        let is_global = self
+            .memory
+            .named
+            .iter()
+            .any(|(sym, named)| *named == id && self.program.globals.get(sym).is_some_and(|global| !global.system));
         let object = self.memory.object(id);
         let covers = |(start, length): &(Value, i128)| matches!(start.data, Data::Pointer(own, at) if own == id && at <= offset && i128::from(offset + bytes - at) <= *length);
-        let was_there = is_global || object.is_given && ((id.0 as usize) < *first_new || object.origin.is_some_and(|input| !matches!(self.inputs.get(input).key, super::inputs::Key::Result(..))));
+        let was_there = is_global
+            || object.is_given
+                && ((id.0 as usize) < *first_new
+                    || object
+                        .origin
+                        .is_some_and(|input| !matches!(self.inputs.get(input).key, super::inputs::Key::Result(..))));
         if was_there && !areas.iter().any(covers) {
             self.observe_at(Some((self.frames[0].function, *check)), Value::int(0), &[])?;
         }
@@ -200,7 +270,12 @@ impl<'a> Machine<'a> {
         let passed = match pointer.data {
             Data::Pointer(id, _) => {
                 let object = self.memory.object(id);
-                let is_foreign = object.is_given && !object.is_owned && self.frames.len() == 1 && object.origin.is_some_and(|input| !matches!(self.inputs.get(input).key, super::inputs::Key::Result(..)));
+                let is_foreign = object.is_given
+                    && !object.is_owned
+                    && self.frames.len() == 1
+                    && object
+                        .origin
+                        .is_some_and(|input| !matches!(self.inputs.get(input).key, super::inputs::Key::Result(..)));
                 let shadow = object.origin.filter(|_| !is_foreign).map(|input| self.inputs.get(input).term);
                 Value { shadow, ..Value::int((object.kind != Kind::Dead && !is_foreign).into()) }
             }

@@ -31,8 +31,17 @@ impl Machine<'_> {
     }
 
     /// A result of two operands. `shadow` builds its term from theirs.
-    pub(super) fn derived(&mut self, data: Data, a: Value, b: Value, shadow: impl FnOnce(&mut crate::logic::term::Terms, Term, Term) -> Term) -> Value {
-        let shadow = self.shadows(a, b).map(|(x, y)| shadow(self.terms, x, y)).filter(|term| self.terms.constant(*term).is_none());
+    pub(super) fn derived(
+        &mut self,
+        data: Data,
+        a: Value,
+        b: Value,
+        shadow: impl FnOnce(&mut crate::logic::term::Terms, Term, Term) -> Term,
+    ) -> Value {
+        let shadow = self
+            .shadows(a, b)
+            .map(|(x, y)| shadow(self.terms, x, y))
+            .filter(|term| self.terms.constant(*term).is_none());
         Value { data, shadow, outside: a.outside || b.outside }
     }
 
@@ -69,7 +78,9 @@ impl Machine<'_> {
                 })
             }
             Expr::Compare(op, ty, a, b) => match (self.value(a)?, self.value(b)?) {
-                (Value { data: Data::Int(x), .. }, Value { data: Data::Int(y), .. }) if *ty == Scalar::Int(IntType::unsigned(128)) => {
+                (Value { data: Data::Int(x), .. }, Value { data: Data::Int(y), .. })
+                    if *ty == Scalar::Int(IntType::unsigned(128)) =>
+                {
                     [x, y].into_iter().for_each(|number| self.fixed(number));
                     Value::int(op.holds((x as u128).cmp(&(y as u128))).into())
                 }
@@ -81,7 +92,9 @@ impl Machine<'_> {
             }
             Expr::Complement(ty, a) => {
                 let (a, ones) = (self.value(a)?, ty.wrap(-1));
-                a.number().filter(|_| ty.bits <= 128).map_or(Value::UNKNOWN, |number| self.derived(Data::Int(number ^ ones), Value::int(ones), a, |terms, x, y| terms.sub(x, y)))
+                a.number().filter(|_| ty.bits <= 128).map_or(Value::UNKNOWN, |number| {
+                    self.derived(Data::Int(number ^ ones), Value::int(ones), a, |terms, x, y| terms.sub(x, y))
+                })
             }
             Expr::Convert(from, to, a) => {
                 let a = self.value(a)?;
@@ -90,14 +103,21 @@ impl Machine<'_> {
             Expr::FloatOp(op, width, a, b) => match (self.value(a)?, self.value(b)?) {
                 (a @ Value { data: Data::Float(x), .. }, b @ Value { data: Data::Float(y), .. }) => {
                     [x, y].into_iter().for_each(|operand| self.fixed(operand.to_bits().into()));
-                    Value { outside: a.outside || b.outside, ..Value::of(eval::float(*op, *width, x, y).map_or(Data::Unknown, Data::Float)) }
+                    Value {
+                        outside: a.outside || b.outside,
+                        ..Value::of(eval::float(*op, *width, x, y).map_or(Data::Unknown, Data::Float))
+                    }
                 }
                 _ => Value::UNKNOWN,
             },
             Expr::Wrapping(op, ty, a, b) | Expr::Overflows(op, ty, a, b) => {
                 let (a, b, wide) = (self.value(a)?, self.value(b)?, IntType::signed(128));
                 let Some((x, y)) = a.number().zip(b.number()) else { return Ok(Value::UNKNOWN) };
-                let outcome @ (Outcome::Exact(number) | Outcome::Overflow(number)) = eval::apply(*op, *ty, (x, wide), (y, wide)) else { return Err(Halt::Ended) };
+                let outcome @ (Outcome::Exact(number) | Outcome::Overflow(number)) =
+                    eval::apply(*op, *ty, (x, wide), (y, wide))
+                else {
+                    return Err(Halt::Ended);
+                };
                 self.trace_operation(*op, *ty, [x, y], outcome);
                 let gives_flag = matches!(expr, Expr::Overflows(..));
                 let number = if gives_flag { matches!(outcome, Outcome::Overflow(_)).into() } else { number };
@@ -123,7 +143,11 @@ impl Machine<'_> {
 
     fn uninitialised_register(&mut self, var: Var) -> Value {
         let (function, ty) = (self.program.functions[self.frame().function].sym, self.body().type_of(var));
-        let value = if ty == Scalar::Pointer { Value::UNKNOWN } else { self.input(Key::Uninitialised(function, var.0, false), ty, false) };
+        let value = if ty == Scalar::Pointer {
+            Value::UNKNOWN
+        } else {
+            self.input(Key::Uninitialised(function, var.0, false), ty, false)
+        };
         self.set(var, value);
         value
     }
@@ -133,7 +157,9 @@ impl Machine<'_> {
             (_, Some(0)) if index.shadow.is_none() => pointer,
             (Data::Pointer(object, offset), Some(bytes)) if (bytes + i128::from(offset)).unsigned_abs() < 1 << 56 => {
                 self.bounded(bytes + i128::from(offset), -(1 << 56), 1 << 56);
-                self.derived(Data::Pointer(object, offset + bytes as i64), pointer, index, |terms, x, y| terms.add_scaled(x, y, scale))
+                self.derived(Data::Pointer(object, offset + bytes as i64), pointer, index, |terms, x, y| {
+                    terms.add_scaled(x, y, scale)
+                })
             }
             // A field of a null pointer. Its shadow still tells which input was null.
             (Data::Int(0), Some(_)) if pointer.shadow.is_some() => Value { data: Data::Unknown, ..pointer },
@@ -144,7 +170,9 @@ impl Machine<'_> {
     /// The bytes between two pointers. Pointers into two objects have none, and the run ends.
     pub(super) fn distance(&mut self, a: Value, b: Value) -> Step<Option<i128>> {
         match (a.data, b.data) {
-            (Data::Pointer(x, here), Data::Pointer(y, there)) if x == y => Ok(Some(i128::from(here) - i128::from(there))),
+            (Data::Pointer(x, here), Data::Pointer(y, there)) if x == y => {
+                Ok(Some(i128::from(here) - i128::from(there)))
+            }
             (Data::Pointer(x, _), Data::Pointer(y, _)) => {
                 self.want_alias(x, y, None);
                 Err(Halt::Ended)
@@ -156,9 +184,15 @@ impl Machine<'_> {
 
     /// Notes that the younger of two given objects could have been a place in the older.
     fn want_alias(&mut self, x: ObjectId, y: ObjectId, offset: Option<i64>) {
-        let [younger, older] = [x.max(y), x.min(y)].map(|id| Some(self.memory.object(id)).filter(|object| object.is_given && !object.is_owned).and_then(|object| object.origin));
+        let [younger, older] = [x.max(y), x.min(y)].map(|id| {
+            Some(self.memory.object(id))
+                .filter(|object| object.is_given && !object.is_owned)
+                .and_then(|object| object.origin)
+        });
         let wanted = younger.zip(older).map(|(younger, older)| (younger, super::inputs::Alias(older, offset)));
-        self.wanted_aliases.extend(wanted.filter(|wanted| self.wanted_aliases.len() < ALIASES_KEPT && !self.wanted_aliases.contains(wanted)));
+        self.wanted_aliases.extend(
+            wanted.filter(|wanted| self.wanted_aliases.len() < ALIASES_KEPT && !self.wanted_aliases.contains(wanted)),
+        );
     }
 
     pub(super) fn compare(&mut self, op: Comparison, a: Value, b: Value) -> Step<Value> {
@@ -178,7 +212,9 @@ impl Machine<'_> {
                 self.want_alias(x, y, Some(if x > y { there - here } else { here - there }));
                 return Ok(Value::int((op == Comparison::Ne).into()));
             }
-            (Data::Collection(x), Data::Collection(y)) => (self.collections.get(x as usize) != self.collections.get(y as usize)).into(),
+            (Data::Collection(x), Data::Collection(y)) => {
+                (self.collections.get(x as usize) != self.collections.get(y as usize)).into()
+            }
             _ => match self.distance(a, b)? {
                 Some(bytes) => bytes,
                 None => return Ok(Value::UNKNOWN),
@@ -208,15 +244,26 @@ impl Machine<'_> {
             (Data::Int(_), Scalar::Int(ty)) if ty.bits > 128 => None,
             (Data::Int(number), Scalar::Int(ty)) => {
                 let limits = ty.limits().filter(|_| ty.wrap(number) == number);
-                if let Some((lo, hi)) = limits { self.bounded(number, lo, hi) } else { self.fixed(number) }
-                let shadow = value.shadow.filter(|_| self.shadowing && ty.limits().is_some()).map(|term| self.terms.wrap(ty, term));
+                if let Some((lo, hi)) = limits {
+                    self.bounded(number, lo, hi)
+                } else {
+                    self.fixed(number)
+                }
+                let shadow = value
+                    .shadow
+                    .filter(|_| self.shadowing && ty.limits().is_some())
+                    .map(|term| self.terms.wrap(ty, term));
                 return Value { data: Data::Int(ty.wrap(number)), shadow, ..value };
             }
             (Data::Int(number), Scalar::Pointer) => Some(Data::Int(self.program.target.size_type().wrap(number))),
-            (Data::Int(number), Scalar::Float(width)) => from.int().and_then(|ty| eval::int_to_float((number, ty), width)).map(Data::Float),
+            (Data::Int(number), Scalar::Float(width)) => {
+                from.int().and_then(|ty| eval::int_to_float((number, ty), width)).map(Data::Float)
+            }
             (Data::Float(number), Scalar::Float(width)) => eval::round(number, width).map(Data::Float),
             // The conversion that `lossy-conversion` checks goes through the widest type, and must not fail early.
-            (Data::Float(number), Scalar::Int(ty)) if ty == IntType::signed(128) && number.is_finite() => Some(Data::Int(number as i128)),
+            (Data::Float(number), Scalar::Int(ty)) if ty == IntType::signed(128) && number.is_finite() => {
+                Some(Data::Int(number as i128))
+            }
             (Data::Float(number), Scalar::Int(ty)) => eval::float_to_int(number, ty).map(Data::Int),
             // An address survives a round trip through an integer, but has no number.
             (Data::Pointer(..), Scalar::Pointer) => return value,

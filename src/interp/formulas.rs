@@ -40,7 +40,14 @@ impl<'a> Machine<'a> {
         let mut best = Satisfied { holds: Value::int(0), scope: scope.clone(), objects: Vec::new() };
         let mut fuel = UNFOLDINGS;
         for disjunct in &formula.0 {
-            let mut attempt = Attempt { scopes: vec![scope.clone()], atoms: Vec::new(), facts: Vec::new(), links: Vec::new(), cells: Vec::new(), holds: Value::int(1) };
+            let mut attempt = Attempt {
+                scopes: vec![scope.clone()],
+                atoms: Vec::new(),
+                facts: Vec::new(),
+                links: Vec::new(),
+                cells: Vec::new(),
+                holds: Value::int(1),
+            };
             attempt.add(disjunct, 0);
             self.explore(attempt, &mut best, &mut fuel)?;
         }
@@ -59,15 +66,29 @@ impl<'a> Machine<'a> {
                 Atom::Instance(_, arguments) => attempt.is_bound(&arguments[0], scope),
             };
             let ready = (0..attempt.atoms.len()).filter(|&index| is_ready(&attempt, attempt.atoms[index]));
-            match ready.min_by_key(|&index| matches!(attempt.atoms[index].0, Atom::Instance(..))).map(|index| attempt.atoms.remove(index)) {
+            match ready
+                .min_by_key(|&index| matches!(attempt.atoms[index].0, Atom::Instance(..)))
+                .map(|index| attempt.atoms.remove(index))
+            {
                 Some((Atom::Instance(sym, arguments), scope)) => {
-                    let body = self.program.predicate(*sym).and_then(|predicate| Some((predicate.body.as_ref()?, predicate.logicals.len())));
-                    let Some((body, logicals)) = body.filter(|_| *fuel > 0) else { break attempt.holds = Value::UNKNOWN };
+                    let body = self
+                        .program
+                        .predicate(*sym)
+                        .and_then(|predicate| Some((predicate.body.as_ref()?, predicate.logicals.len())));
+                    let Some((body, logicals)) = body.filter(|_| *fuel > 0) else {
+                        break attempt.holds = Value::UNKNOWN;
+                    };
                     *fuel -= 1;
                     self.spend(attempt.scopes.len() as u64)?;
                     let inner = attempt.scopes.len();
-                    attempt.scopes.push(Scope { logicals: vec![None; logicals], labels: Vec::new(), ..attempt.scopes[scope].clone() });
-                    attempt.links.extend((0..).zip(arguments).map(|(param, argument)| (argument, scope, Link::Variable(inner, param))));
+                    attempt.scopes.push(Scope {
+                        logicals: vec![None; logicals],
+                        labels: Vec::new(),
+                        ..attempt.scopes[scope].clone()
+                    });
+                    attempt.links.extend(
+                        (0..).zip(arguments).map(|(param, argument)| (argument, scope, Link::Variable(inner, param))),
+                    );
                     for case in &body.0 {
                         let mut next = attempt.clone();
                         next.add(case, inner);
@@ -85,7 +106,8 @@ impl<'a> Machine<'a> {
             }
         }
         if best.holds.data != Data::Int(1) && attempt.holds.data != Data::Int(0) {
-            (best.scope, best.objects) = (attempt.scopes.swap_remove(0), attempt.cells.iter().map(|cell| cell.0).collect());
+            (best.scope, best.objects) =
+                (attempt.scopes.swap_remove(0), attempt.cells.iter().map(|cell| cell.0).collect());
         }
         best.holds = self.connect(false, best.holds, attempt.holds);
         Ok(())
@@ -98,7 +120,11 @@ impl<'a> Machine<'a> {
             unbound = unbound.or(attempt.unbound(spec, scope).first().map(|index| (scope, *index)));
         }
         let Some((scope, index)) = unbound.filter(|_| attempt.scopes[0].is_assumed) else { return false };
-        let value = self.input(Key::Logical((scope as u32) << 16 | index), Scalar::Int(IntType::signed(self.program.target.int)), false);
+        let value = self.input(
+            Key::Logical((scope as u32) << 16 | index),
+            Scalar::Int(IntType::signed(self.program.target.int)),
+            false,
+        );
         attempt.scopes[scope].logicals[index as usize] = Some(value);
         true
     }
@@ -111,9 +137,16 @@ impl<'a> Machine<'a> {
         };
         let root = self.spec(&mut attempt.scopes[scope], root)?;
         let addr = self.advance(Value { shadow: None, ..root }, Value::int(offset.into()), 1);
-        let found = self.reach(addr, access.bytes().into()).ok().filter(|&(object, at)| !attempt.cells.contains(&(object, at, access.shift)));
+        let found = self
+            .reach(addr, access.bytes().into())
+            .ok()
+            .filter(|&(object, at)| !attempt.cells.contains(&(object, at, access.shift)));
         let Some((object, at)) = found else {
-            self.note(root, false, root.number().map(|_| super::Choice::Condition(super::specs::identity(atom), false)));
+            self.note(
+                root,
+                false,
+                root.number().map(|_| super::Choice::Condition(super::specs::identity(atom), false)),
+            );
             attempt.holds = if root.data == Data::Unknown { Value::UNKNOWN } else { Value::int(0) };
             attempt.atoms.clear();
             return Ok(());
@@ -122,7 +155,9 @@ impl<'a> Machine<'a> {
         let Some(value) = value else { return Ok(()) };
         if attempt.scopes[0].is_assumed && attempt.is_bound(value, scope) {
             let wanted = self.spec(&mut attempt.scopes[scope], value)?;
-            if wanted.data != Data::Unknown && wanted.number().zip(access.ty.int()).is_none_or(|(number, ty)| ty.wrap(number) == number) {
+            if wanted.data != Data::Unknown
+                && wanted.number().zip(access.ty.int()).is_none_or(|(number, ty)| ty.wrap(number) == number)
+            {
                 self.preset(object, at, access, wanted);
             }
         }
@@ -145,7 +180,8 @@ impl<'a> Machine<'a> {
                 match (known, link) {
                     (Some(value), _) if self.equate(attempt, spec, scope, value)? => {}
                     (None, Link::Variable(inner, index)) if attempt.is_bound(spec, scope) => {
-                        attempt.scopes[inner].logicals[index as usize] = Some(self.spec(&mut attempt.scopes[scope], spec)?);
+                        attempt.scopes[inner].logicals[index as usize] =
+                            Some(self.spec(&mut attempt.scopes[scope], spec)?);
                     }
                     _ => attempt.links.push((spec, scope, link)),
                 }
@@ -154,7 +190,9 @@ impl<'a> Machine<'a> {
                 let known_side = |a: &'a Spec, b: &'a Spec| attempt.is_bound(a, scope).then_some((a, b));
                 let sides = match spec {
                     Spec::Compare(Comparison::Eq, a, b) => known_side(a, b).or(known_side(b, a)),
-                    Spec::Set(SetOp::Equal, _, sides) => known_side(&sides[0], &sides[1]).or(known_side(&sides[1], &sides[0])),
+                    Spec::Set(SetOp::Equal, _, sides) => {
+                        known_side(&sides[0], &sides[1]).or(known_side(&sides[1], &sides[0]))
+                    }
                     _ => None,
                 };
                 if let Some((known, other)) = sides {
@@ -183,9 +221,19 @@ impl<'a> Machine<'a> {
                 let own = self.spec(&mut attempt.scopes[scope], spec)?;
                 let mut same = self.compare(Comparison::Eq, own, value)?;
                 // Whether a pointer is null decides the shape, so it is a branch of the run.
-                let is_pointer = |value: Value| matches!(value.data, Data::Pointer(..)) || value.shadow.and_then(|term| self.inputs.by_term.get(&term)).is_some_and(|id| self.inputs.get(*id).ty == Scalar::Pointer);
+                let is_pointer = |value: Value| {
+                    matches!(value.data, Data::Pointer(..))
+                        || value
+                            .shadow
+                            .and_then(|term| self.inputs.by_term.get(&term))
+                            .is_some_and(|id| self.inputs.get(*id).ty == Scalar::Pointer)
+                };
                 if let Some(number) = same.number().filter(|_| is_pointer(own) || is_pointer(value)) {
-                    self.note(same, number != 0, Some(super::Choice::Condition(super::specs::identity(spec), number != 0)));
+                    self.note(
+                        same,
+                        number != 0,
+                        Some(super::Choice::Condition(super::specs::identity(spec), number != 0)),
+                    );
                     same.shadow = None;
                 }
                 attempt.holds = self.connect(true, attempt.holds, same);
@@ -194,12 +242,18 @@ impl<'a> Machine<'a> {
             Spec::Logical(index) => Ok(attempt.scopes[scope].logicals[*index as usize].replace(value).is_none()),
             Spec::Arith(op @ (Arith::Add | Arith::Sub), a, b) if attempt.is_bound(b, scope) => {
                 let b = self.spec(&mut attempt.scopes[scope], b)?;
-                let rest = self.arithmetic(if *op == Arith::Add { Arith::Sub } else { Arith::Add }, value, b).unwrap_or(Value::UNKNOWN);
+                let rest = self
+                    .arithmetic(if *op == Arith::Add { Arith::Sub } else { Arith::Add }, value, b)
+                    .unwrap_or(Value::UNKNOWN);
                 self.equate(attempt, a, scope, rest)
             }
             Spec::Arith(op @ (Arith::Add | Arith::Sub), a, b) if attempt.is_bound(a, scope) => {
                 let a = self.spec(&mut attempt.scopes[scope], a)?;
-                let rest = if *op == Arith::Add { self.arithmetic(Arith::Sub, value, a) } else { self.arithmetic(Arith::Sub, a, value) };
+                let rest = if *op == Arith::Add {
+                    self.arithmetic(Arith::Sub, value, a)
+                } else {
+                    self.arithmetic(Arith::Sub, a, value)
+                };
                 self.equate(attempt, b, scope, rest.unwrap_or(Value::UNKNOWN))
             }
             _ => Ok(false),
@@ -218,7 +272,12 @@ impl<'f> Attempt<'f> {
         spec.walk(&mut |part| match part {
             Spec::Forall(vars, _) => quantified.extend(vars),
             Spec::Let(var, ..) => quantified.push(*var),
-            Spec::Logical(index) if !quantified.contains(index) && self.scopes[scope].logicals.get(*index as usize).is_none_or(Option::is_none) => free.push(*index),
+            Spec::Logical(index)
+                if !quantified.contains(index)
+                    && self.scopes[scope].logicals.get(*index as usize).is_none_or(Option::is_none) =>
+            {
+                free.push(*index)
+            }
             _ => {}
         });
         free

@@ -88,12 +88,21 @@ impl Inputs {
             4 => -1,
             5 | 6 => range.hi,
             7 => range.lo,
-            8 => if more % 2 == 0 { range.hi - 1 } else { range.lo + 1 },
+            8 => {
+                if more % 2 == 0 {
+                    range.hi - 1
+                } else {
+                    range.lo + 1
+                }
+            }
             9 | 10 => more % 12,
             11 => (1 << (more % 64)) * if more / 64 % 4 == 0 { -1 } else { 1 },
             12 => more % 512 - 128,
             13 => range.lo.saturating_add(more % range.hi.saturating_sub(range.lo).max(1)),
-            _ => self.constants.get(more as usize / 3 % self.constants.len().max(1)).map_or(2, |constant| constant + more % 3 - 1),
+            _ => self
+                .constants
+                .get(more as usize / 3 % self.constants.len().max(1))
+                .map_or(2, |constant| constant + more % 3 - 1),
         };
         value.clamp(range.lo, range.hi)
     }
@@ -125,7 +134,9 @@ impl Machine<'_> {
             _ => Range::of(IntType::signed(32)),
         };
         let (depth, family) = match key {
-            Key::Inside(parent, at) | Key::Decimal(parent, at) => (self.inputs.get(parent).depth + 1, mix(self.inputs.get(parent).family, at as u64)),
+            Key::Inside(parent, at) | Key::Decimal(parent, at) => {
+                (self.inputs.get(parent).depth + 1, mix(self.inputs.get(parent).family, at as u64))
+            }
             Key::Written(call, argument) => (0, mix(self.inputs.get(call).family, argument.into())),
             Key::Result(function, site, _) => (0, mix(function.0, site.into())),
             other => (0, rustc_hash::FxBuildHasher.hash_one(other)),
@@ -140,8 +151,15 @@ impl Machine<'_> {
     /// The number for an input, moved into bounds that hold in this run.
     pub(super) fn choose(&mut self, id: InputId, (lo, hi): (i128, i128), preferred: Option<i128>) -> i128 {
         let input = self.inputs.get(id);
-        let preferred = preferred.filter(|_| self.assignment.seed < 4 || mix(self.assignment.seed, input.family) % 8 != 0);
-        let number = self.assignment.values.get(&id).copied().or(preferred).unwrap_or_else(|| self.inputs.default_value(input, self.assignment.seed));
+        let preferred =
+            preferred.filter(|_| self.assignment.seed < 4 || mix(self.assignment.seed, input.family) % 8 != 0);
+        let number = self
+            .assignment
+            .values
+            .get(&id)
+            .copied()
+            .or(preferred)
+            .unwrap_or_else(|| self.inputs.default_value(input, self.assignment.seed));
         let number = number.min(hi).max(lo);
         self.used.push((id, number));
         number
@@ -155,7 +173,14 @@ impl Machine<'_> {
         self.input_preferring(key, ty, bounds, outside, None)
     }
 
-    pub(super) fn input_preferring(&mut self, key: Key, ty: Scalar, bounds: (i128, i128), outside: bool, preferred: Option<i128>) -> Value {
+    pub(super) fn input_preferring(
+        &mut self,
+        key: Key,
+        ty: Scalar,
+        bounds: (i128, i128),
+        outside: bool,
+        preferred: Option<i128>,
+    ) -> Value {
         let id = self.input_id(key, ty);
         let fits = |known: &&Value| known.number().is_none_or(|number| (bounds.0..=bounds.1).contains(&number));
         if let Some(known) = self.values.get(&id).filter(fits) {
@@ -164,17 +189,36 @@ impl Machine<'_> {
         let (number, term) = (self.choose(id, bounds, preferred), self.inputs.get(id).term);
         let mut value = Value { data: Data::Int(number), shadow: self.shadowing.then_some(term), outside };
         match ty {
-            Scalar::Float(width) => (value.data, value.shadow) = (crate::core::eval::round(number as f64, width).map_or(Data::Unknown, Data::Float), None),
+            Scalar::Float(width) => {
+                (value.data, value.shadow) =
+                    (crate::core::eval::round(number as f64, width).map_or(Data::Unknown, Data::Float), None)
+            }
             Scalar::Pointer if number != 0 => {
-                let shared = self.assignment.aliases.get(&id).and_then(|Alias(other, offset)| Some((self.values.get(other)?.data, *offset)));
+                let shared = self
+                    .assignment
+                    .aliases
+                    .get(&id)
+                    .and_then(|Alias(other, offset)| Some((self.values.get(other)?.data, *offset)));
                 value = match shared {
-                    Some((Data::Pointer(object, _), Some(offset))) => Value { data: Data::Pointer(object, offset), shadow: None, outside },
+                    Some((Data::Pointer(object, _), Some(offset))) => {
+                        Value { data: Data::Pointer(object, offset), shadow: None, outside }
+                    }
                     // The steps suit any element.
                     Some((Data::Pointer(object, _), None)) => {
                         const STEP: i128 = 16;
-                        let steps = self.input_preferring(Key::Decimal(id, -1), Scalar::Int(IntType::signed(30)), (i128::MIN, i128::MAX), outside, Some(4));
+                        let steps = self.input_preferring(
+                            Key::Decimal(id, -1),
+                            Scalar::Int(IntType::signed(30)),
+                            (i128::MIN, i128::MAX),
+                            outside,
+                            Some(4),
+                        );
                         let shadow = steps.shadow.map(|steps| self.terms.add_scaled(Term::ZERO, steps, STEP));
-                        Value { data: Data::Pointer(object, (steps.number().unwrap_or(0) * STEP) as i64), shadow, outside }
+                        Value {
+                            data: Data::Pointer(object, (steps.number().unwrap_or(0) * STEP) as i64),
+                            shadow,
+                            outside,
+                        }
                     }
                     _ => Value { data: Data::Pointer(self.lazy_object(id, None, outside), 0), shadow: None, outside },
                 };
@@ -208,9 +252,16 @@ impl Machine<'_> {
     pub(super) fn argument_vector(&mut self, key: Key, count: i128) -> Value {
         let width = self.program.target.pointer;
         let vector = self.input_object(key, Some((count as u64 + 1) * u64::from(width / 8)), true);
-        let (id, access) = (self.input_id(key, Scalar::Pointer), crate::core::Access::plain(Scalar::Pointer, width, crate::core::Alias::Plain));
+        let (id, access) = (
+            self.input_id(key, Scalar::Pointer),
+            crate::core::Access::plain(Scalar::Pointer, width, crate::core::Alias::Plain),
+        );
         for index in 0..=count as i64 {
-            let string = if i128::from(index) < count { self.input_object(Key::Inside(id, index * i64::from(width)), None, true) } else { Value::int(0) };
+            let string = if i128::from(index) < count {
+                self.input_object(Key::Inside(id, index * i64::from(width)), None, true)
+            } else {
+                Value::int(0)
+            };
             if let Data::Pointer(object, _) = vector.data {
                 self.preset(object, index * i64::from(width / 8), access, string);
             }

@@ -34,12 +34,18 @@ impl<'a> Machine<'a> {
     pub(super) fn call_unknown(&mut self, call: &Call, target: Option<Sym>, arguments: &[Value]) -> Step<Value> {
         let (key, ty) = (self.next_key(call.site), call.result.map(|var| self.body().type_of(var)));
         let declaration = target.and_then(|sym| self.program.declarations.get(&sym));
-        let is_written = |index: usize| declaration.is_none_or(|it| !it.pure && !it.read_only.get(index).is_some_and(|read_only| *read_only));
+        let is_written = |index: usize| {
+            declaration.is_none_or(|it| !it.pure && !it.read_only.get(index).is_some_and(|read_only| *read_only))
+        };
         if declaration.is_some_and(|it| it.in_library) {
             if arguments.iter().any(|argument| matches!(argument.data, Data::Pointer(id, _) if matches!(self.memory.object(id).kind, Kind::Function(_)))) {
                 return Err(Halt::Ended);
             }
-            arguments.iter().enumerate().filter(|(index, _)| is_written(*index)).try_for_each(|(_, argument)| self.forget_object(*argument))?;
+            arguments
+                .iter()
+                .enumerate()
+                .filter(|(index, _)| is_written(*index))
+                .try_for_each(|(_, argument)| self.forget_object(*argument))?;
             return Ok(Value::UNKNOWN);
         }
         // A function without effects gives the same result for the same arguments, which inputs would not.
@@ -48,7 +54,9 @@ impl<'a> Machine<'a> {
         }
         let result = ty.map_or(Value::UNKNOWN, |ty| self.input(key, ty, false));
         self.record_call(target, call, result);
-        for (index, argument) in arguments.iter().enumerate().filter(|(index, _)| is_written(*index) && declaration.is_some()) {
+        for (index, argument) in
+            arguments.iter().enumerate().filter(|(index, _)| is_written(*index) && declaration.is_some())
+        {
             if let Data::Pointer(id, 0) = argument.data
                 && self.frames.iter().rev().take(2).any(|frame| frame.locals.contains(&Some(id)))
                 && let Some(bytes) = self.memory.object(id).size.and_then(Value::number)
@@ -59,7 +67,15 @@ impl<'a> Machine<'a> {
         Ok(result)
     }
 
-    fn fill_with_input(&mut self, call: Key, index: usize, to: Value, bytes: i128, outside: bool, arguments: &[Value]) -> Step<()> {
+    fn fill_with_input(
+        &mut self,
+        call: Key,
+        index: usize,
+        to: Value,
+        bytes: i128,
+        outside: bool,
+        arguments: &[Value],
+    ) -> Step<()> {
         let call = self.input_id(call, Scalar::Pointer);
         let input = self.input_id(Key::Written(call, index as u32), Scalar::Pointer);
         let source = self.memory.new_source(input, outside);
@@ -67,12 +83,28 @@ impl<'a> Machine<'a> {
         self.fill(to, bytes, Background::Input(source, 0))
     }
 
-    pub(super) fn call_bodiless(&mut self, call: &Call, sym: Sym, contract: &'a Contract, case: &'a Case, mut scope: Scope, given: &[Value]) -> Step<Value> {
+    pub(super) fn call_bodiless(
+        &mut self,
+        call: &Call,
+        sym: Sym,
+        contract: &'a Contract,
+        case: &'a Case,
+        mut scope: Scope,
+        given: &[Value],
+    ) -> Step<Value> {
         let (traits, key) = (&contract.traits, self.next_key(call.site));
         if traits.calls_back || case.ensures.iter().any(|clause| clause.formula.has_heap()) {
             return Err(Halt::Ended);
         }
-        let mut promises = Promises { result: None, bounds: (i128::MIN, i128::MAX), is_nonzero: false, may_be_null: false, allocation: None, contents: Vec::new(), rest: Vec::new() };
+        let mut promises = Promises {
+            result: None,
+            bounds: (i128::MIN, i128::MAX),
+            is_nonzero: false,
+            may_be_null: false,
+            allocation: None,
+            contents: Vec::new(),
+            rest: Vec::new(),
+        };
         let writes = contract.assigns.as_ref().map_or(&[][..], |assigns| &assigns.regions);
         for clause in &case.ensures {
             let [only] = clause.formula.0.as_slice() else { return Err(Halt::Ended) };
@@ -81,18 +113,33 @@ impl<'a> Machine<'a> {
         // Everything is read from the state before the call, and then written.
         let areas = writes.iter().map(|region| self.area(&mut scope, region)).collect::<Step<Vec<_>>>()?;
         // What the library really does keeps its contract, so only results that are chosen need testing.
-        promises.rest.retain(|spec| !contract.library || promises.result.is_none() && mentions_result(spec) && !traits.loose);
+        promises
+            .rest
+            .retain(|spec| !contract.library || promises.result.is_none() && mentions_result(spec) && !traits.loose);
         if promises.rest.iter().any(|spec| spec.any(|part| matches!(part, Spec::At(..)))) && !writes.is_empty() {
-            scope.labels.push((Label::Pre, super::specs::Moment { memory: Some(self.memory.snapshot()), ..scope.here.clone() }));
+            scope.labels.push((
+                Label::Pre,
+                super::specs::Moment { memory: Some(self.memory.snapshot()), ..scope.here.clone() },
+            ));
         }
-        let scanned = traits.scans.map(|(format, text)| self.scan_targets(call, format, text.map(|text| given[text as usize])));
+        let scanned =
+            traits.scans.map(|(format, text)| self.scan_targets(call, format, text.map(|text| given[text as usize])));
         let is_free = !traits.loose && !matches!(scanned, Some(None));
-        let most = scanned.as_ref().and_then(Option::as_ref).map(|all| all.iter().filter(|item| !matches!(item, Scanned::Count(_))).count() as i128);
+        let most = scanned
+            .as_ref()
+            .and_then(Option::as_ref)
+            .map(|all| all.iter().filter(|item| !matches!(item, Scanned::Count(_))).count() as i128);
         promises.bounds.1 = promises.bounds.1.min(most.unwrap_or(i128::MAX));
         let is_chosen = (promises.result.is_none() || promises.may_be_null) && is_free;
         scope.result = match (promises.result, promises.allocation, contract.result) {
             (Some(result), ..) if promises.may_be_null => {
-                let succeeds = self.input_preferring(key, Scalar::Int(IntType::BOOL), (0, 1), false, Some(matches!(key, Key::Result(_, _, ..8)).into()));
+                let succeeds = self.input_preferring(
+                    key,
+                    Scalar::Int(IntType::BOOL),
+                    (0, 1),
+                    false,
+                    Some(matches!(key, Key::Result(_, _, ..8)).into()),
+                );
                 let holds = self.truth(succeeds)?;
                 self.note(succeeds, holds, Some(super::Choice::Condition(identity(call), holds)));
                 promises.rest.retain(|_| holds);
@@ -101,14 +148,29 @@ impl<'a> Machine<'a> {
             (Some(result), ..) => result,
             (_, Some((bytes, may_fail)), _) if !traits.loose => self.allocate(&mut scope, key, bytes, may_fail)?,
             (_, _, Some(ty)) if is_free => {
-                let bounds = if promises.is_nonzero && promises.bounds.1 > 0 { (promises.bounds.0.max(1), promises.bounds.1) } else { promises.bounds };
-                let success = most.or((ty == Scalar::Pointer || !writes.is_empty() && bounds.1 < i128::from(i32::MAX)).then_some(bounds.1.min(1 << 16).max(1)));
-                self.input_preferring(key, ty, if ty == Scalar::Pointer { (bounds.0.max(0), 1) } else { bounds }, traits.input, success)
+                let bounds = if promises.is_nonzero && promises.bounds.1 > 0 {
+                    (promises.bounds.0.max(1), promises.bounds.1)
+                } else {
+                    promises.bounds
+                };
+                let success = most.or((ty == Scalar::Pointer || !writes.is_empty() && bounds.1 < i128::from(i32::MAX))
+                    .then_some(bounds.1.min(1 << 16).max(1)));
+                self.input_preferring(
+                    key,
+                    ty,
+                    if ty == Scalar::Pointer { (bounds.0.max(0), 1) } else { bounds },
+                    traits.input,
+                    success,
+                )
             }
             _ => Value::UNKNOWN,
         };
         let is_real = self.program.declarations.get(&sym).is_some_and(|it| it.in_library);
-        let is_chosen = if promises.allocation.is_some() { scope.result.data == Data::Int(0) } else { is_chosen && contract.result.is_some() || !is_real };
+        let is_chosen = if promises.allocation.is_some() {
+            scope.result.data == Data::Int(0)
+        } else {
+            is_chosen && contract.result.is_some() || !is_real
+        };
         if is_chosen || traits.input {
             self.record_call(Some(sym), call, scope.result);
         } else {
@@ -118,16 +180,27 @@ impl<'a> Machine<'a> {
         let has_failed = scope.result.data == Data::Int(0) && promises.allocation.is_some();
         for spec in promises.contents.iter().filter(|_| !has_failed) {
             let (Spec::Copied(to, source, bytes) | Spec::Filled(to, source, bytes)) = spec else { continue };
-            let (to, source, bytes) = (self.spec(&mut scope, to)?, self.spec(&mut scope, source)?, self.spec(&mut scope, bytes)?.number().ok_or(Halt::Ended)?);
+            let (to, source, bytes) = (
+                self.spec(&mut scope, to)?,
+                self.spec(&mut scope, source)?,
+                self.spec(&mut scope, bytes)?.number().ok_or(Halt::Ended)?,
+            );
             let taken = if matches!(spec, Spec::Copied(..)) { Some(self.take_bytes(source, bytes)?) } else { None };
-            contents.push((to, bytes, taken, source.number().map_or(Background::Unknown, |byte| Background::Byte(byte as u8))));
+            contents.push((
+                to,
+                bytes,
+                taken,
+                source.number().map_or(Background::Unknown, |byte| Background::Byte(byte as u8)),
+            ));
         }
         for (index, area) in areas.into_iter().enumerate() {
             let (start, bytes) = area.ok_or(Halt::Ended)?;
             match start.data {
                 Data::Int(0) => {}
                 _ if bytes >= i128::from(Region::OPEN_END) => self.forget_object(start)?,
-                _ if is_free && (traits.input || !contract.library) => self.fill_with_input(key, index, start, bytes, traits.input, given)?,
+                _ if is_free && (traits.input || !contract.library) => {
+                    self.fill_with_input(key, index, start, bytes, traits.input, given)?
+                }
                 _ => self.fill(start, bytes, Background::Unknown)?,
             }
         }
@@ -148,14 +221,25 @@ impl<'a> Machine<'a> {
         Ok(scope.result)
     }
 
-    fn gather(&mut self, scope: &mut Scope, spec: &'a Spec, contract: &Contract, promises: &mut Promises<'a>) -> Step<()> {
-        let reads_new_state = |spec: &Spec| contract.assigns.is_some() && spec.any(|part| matches!(part, Spec::Load(..)));
+    fn gather(
+        &mut self,
+        scope: &mut Scope,
+        spec: &'a Spec,
+        contract: &Contract,
+        promises: &mut Promises<'a>,
+    ) -> Step<()> {
+        let reads_new_state =
+            |spec: &Spec| contract.assigns.is_some() && spec.any(|part| matches!(part, Spec::Load(..)));
         let is_known = |spec: &Spec| !mentions_result(spec) && !reads_new_state(spec);
         match spec {
             Spec::And(all) => return all.iter().try_for_each(|part| self.gather(scope, part, contract, promises)),
-            Spec::Fresh(pointer, bytes) if **pointer == Spec::Result => promises.allocation = Some((bytes, promises.allocation.is_some_and(|known| known.1))),
+            Spec::Fresh(pointer, bytes) if **pointer == Spec::Result => {
+                promises.allocation = Some((bytes, promises.allocation.is_some_and(|known| known.1)))
+            }
             Spec::Copied(..) | Spec::Filled(..) => promises.contents.push(spec),
-            Spec::Or(all) if all.len() == 2 && all[1].any(|part| matches!(part, Spec::Fresh(..))) && mentions_result(&all[0]) => {
+            Spec::Or(all)
+                if all.len() == 2 && all[1].any(|part| matches!(part, Spec::Fresh(..))) && mentions_result(&all[0]) =>
+            {
                 promises.allocation = Some((&all[0], true));
                 return self.gather(scope, &all[1], contract, promises);
             }
@@ -168,20 +252,29 @@ impl<'a> Machine<'a> {
                     None => Ok(promises.result = Some(Value::UNKNOWN)),
                 };
             }
-            Spec::Or(all) if contract.result == Some(Scalar::Pointer) && all.len() == 2 && all[0] == Spec::compare(Comparison::Eq, Spec::Result, Spec::int(0)) && !contract.traits.loose && promises.result.is_none() => {
+            Spec::Or(all)
+                if contract.result == Some(Scalar::Pointer)
+                    && all.len() == 2
+                    && all[0] == Spec::compare(Comparison::Eq, Spec::Result, Spec::int(0))
+                    && !contract.traits.loose
+                    && promises.result.is_none() =>
+            {
                 // `res == null or res == s`, as for `fgets`.
                 promises.may_be_null = true;
                 return self.gather(scope, &all[1], contract, promises);
             }
             Spec::Compare(op, a, b) if **a == Spec::Result && is_known(b) || **b == Spec::Result && is_known(a) => {
-                let (is_left, value) = (**a == Spec::Result, self.spec(scope, if **a == Spec::Result { b } else { a })?);
+                let (is_left, value) =
+                    (**a == Spec::Result, self.spec(scope, if **a == Spec::Result { b } else { a })?);
                 let (bounds, gap) = (&mut promises.bounds, i128::from(matches!(op, Comparison::Lt | Comparison::Gt)));
                 match (op, value.number()) {
                     (Comparison::Eq, _) => {
                         promises.result.get_or_insert(value);
                     }
                     (Comparison::Ne, number) => promises.is_nonzero |= number == Some(0),
-                    (_, Some(number)) if matches!(op, Comparison::Le | Comparison::Lt) == is_left => bounds.1 = bounds.1.min(number - gap),
+                    (_, Some(number)) if matches!(op, Comparison::Le | Comparison::Lt) == is_left => {
+                        bounds.1 = bounds.1.min(number - gap)
+                    }
                     (_, Some(number)) => bounds.0 = bounds.0.max(number + gap),
                     (_, None) => promises.result = Some(Value::UNKNOWN),
                 }
@@ -195,7 +288,9 @@ impl<'a> Machine<'a> {
     /// Spells input text as a number of the result's type before a condition reads it.
     fn prepare_decimal(&mut self, scope: &mut Scope, spec: &Spec, contract: &Contract) -> Step<()> {
         let mut text = None;
-        spec.walk(&mut |part| text = text.take().or(if let Spec::Decimal(text) = part { Some((**text).clone()) } else { None }));
+        spec.walk(&mut |part| {
+            text = text.take().or(if let Spec::Decimal(text) = part { Some((**text).clone()) } else { None })
+        });
         if let Some((text, ty)) = text.zip(contract.result.and_then(Scalar::int)) {
             let text = self.spec(scope, &text)?;
             self.decimal(text, ty)?;
@@ -210,12 +305,17 @@ impl<'a> Machine<'a> {
         self.note(is_small, fits, Some(super::Choice::Condition(identity(bytes), fits)));
         let id = self.input_id(key, Scalar::Pointer);
         if !fits || self.choose(id, ((!may_fail).into(), 1), Some(1)) == 0 {
-            return if may_fail { Ok(Value { shadow: Some(self.inputs.get(id).term).filter(|_| fits && self.shadowing), ..Value::int(0) }) } else { Err(Halt::Ended) };
+            return if may_fail {
+                Ok(Value { shadow: Some(self.inputs.get(id).term).filter(|_| fits && self.shadowing), ..Value::int(0) })
+            } else {
+                Err(Halt::Ended)
+            };
         }
         let Key::Result(function, site, _) = key else { return Err(Halt::Ended) };
         let background = self.uninitialised(Key::Uninitialised(function, u32::MAX - site, true));
         let object = self.memory.create(Some(size), background);
-        (self.memory.object_mut(object).kind, self.memory.object_mut(object).origin) = (Kind::Allocated, may_fail.then_some(id));
+        (self.memory.object_mut(object).kind, self.memory.object_mut(object).origin) =
+            (Kind::Allocated, may_fail.then_some(id));
         Ok(Value::of(Data::Pointer(object, 0)))
     }
 
@@ -228,7 +328,11 @@ impl<'a> Machine<'a> {
         }
         self.observe_ownership(call.ownership, pointer)?;
         let Data::Pointer(id, 0) = pointer.data else { return Err(Halt::Ended) };
-        let (kind, is_given, size) = (self.memory.object(id).kind, self.memory.object(id).is_given, self.memory.object(id).size.and_then(Value::number));
+        let (kind, is_given, size) = (
+            self.memory.object(id).kind,
+            self.memory.object(id).is_given,
+            self.memory.object(id).size.and_then(Value::number),
+        );
         if kind != Kind::Allocated && !(is_given && kind == Kind::Data) {
             return Err(Halt::Ended);
         }
@@ -244,7 +348,9 @@ impl<'a> Machine<'a> {
     /// How many bytes of a text are still to be chosen, up to what a few numbers need.
     fn unread_room(&mut self, text: Value) -> Option<i64> {
         let (id, offset) = self.reach(text, 1).ok()?;
-        (2..=32).rev().find(|bytes| self.reach(Value::of(text.data), (*bytes).into()).is_ok() && self.unread_input(id, offset, *bytes).is_some())
+        (2..=32).rev().find(|bytes| {
+            self.reach(Value::of(text.data), (*bytes).into()).is_ok() && self.unread_input(id, offset, *bytes).is_some()
+        })
     }
 
     /// The text that `sscanf` read is empty, or spells what it stored, so nothing else may choose it.
@@ -259,7 +365,8 @@ impl<'a> Machine<'a> {
 
     /// What a `scanf` stores, if its format is understood and its text, if any, is still an input.
     fn scan_targets(&mut self, call: &Call, format: u32, text: Option<Value>) -> Option<Vec<Scanned>> {
-        let mut items = formats::scanned(formats::literal(self.program, &call.args.get(format as usize)?.0)?, self.program.target)?;
+        let mut items =
+            formats::scanned(formats::literal(self.program, &call.args.get(format as usize)?.0)?, self.program.target)?;
         if let Some(text) = text {
             let share = ((self.unread_room(text)? - 1) as usize / items.len().max(1)) as u32;
             for item in &mut items {
@@ -270,9 +377,19 @@ impl<'a> Machine<'a> {
         items.iter().all(|item| !matches!(item, Scanned::Number(_, Some(0)))).then_some(items)
     }
 
-    fn write_by_format(&mut self, call: &Call, contract: &Contract, key: Key, given: &[Value], scanned: Option<Vec<Scanned>>, result: Value) -> Step<()> {
+    fn write_by_format(
+        &mut self,
+        call: &Call,
+        contract: &Contract,
+        key: Key,
+        given: &[Value],
+        scanned: Option<Vec<Scanned>>,
+        result: Value,
+    ) -> Step<()> {
         let targets = self.program.format_targets(call, contract);
-        let Some((items, mut left)) = scanned.zip(result.number()) else { return given[targets].iter().try_for_each(|target| self.forget_object(*target)) };
+        let Some((items, mut left)) = scanned.zip(result.number()) else {
+            return given[targets].iter().try_for_each(|target| self.forget_object(*target));
+        };
         let same = self.compare(Comparison::Ge, result, Value::int(left))?;
         self.note(same, true, None);
         if let Some((_, Some(text))) = contract.traits.scans {
@@ -286,8 +403,14 @@ impl<'a> Machine<'a> {
                 Scanned::Number(ty, width) => {
                     let bits = if let Scalar::Float(bits) = ty { bits } else { ty.int().map_or(0, |ty| ty.bits) };
                     self.fill_with_input(key, index, given[index], (bits / 8).into(), true, given)?;
-                    let ((id, offset), parent) = (self.reach(given[index], 1)?, self.memory.sources[self.memory.sources.len() - 1].input);
-                    let value = self.input_within(Key::Inside(parent, 0), ty, width.map_or((i128::MIN, i128::MAX), digits_bounds), true);
+                    let ((id, offset), parent) =
+                        (self.reach(given[index], 1)?, self.memory.sources[self.memory.sources.len() - 1].input);
+                    let value = self.input_within(
+                        Key::Inside(parent, 0),
+                        ty,
+                        width.map_or((i128::MIN, i128::MAX), digits_bounds),
+                        true,
+                    );
                     self.preset(id, offset, Access::plain(ty, bits, Alias::Plain), value);
                 }
             }

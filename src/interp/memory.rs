@@ -88,7 +88,15 @@ impl<'a> Background<'a> {
 
 impl<'a> Memory<'a> {
     pub fn create(&mut self, size: Option<Value>, background: Background<'a>) -> ObjectId {
-        self.objects.push(Rc::new(Stored { cells: Cells::new(), background, size, kind: Kind::Data, origin: None, is_given: false, is_owned: false }));
+        self.objects.push(Rc::new(Stored {
+            cells: Cells::new(),
+            background,
+            size,
+            kind: Kind::Data,
+            origin: None,
+            is_given: false,
+            is_owned: false,
+        }));
         ObjectId(self.objects.len() as u32 - 1)
     }
 
@@ -141,7 +149,9 @@ fn pieces<'a>(cells: &Cells<'a>, background: Background<'a>, start: i64, end: i6
 fn part_of(content: Content, width: i64, skip: i64, keep: i64) -> Content {
     match content {
         Content::Scalar(value) if keep < width => Content::Scalar(match raw_bits(value, width) {
-            Some(bits) => Value { data: Data::Int(IntType::unsigned(keep as u16).wrap(bits >> skip)), shadow: None, ..value },
+            Some(bits) => {
+                Value { data: Data::Int(IntType::unsigned(keep as u16).wrap(bits >> skip)), shadow: None, ..value }
+            }
             None => Value::UNKNOWN,
         }),
         whole => whole,
@@ -190,7 +200,9 @@ impl<'a> Machine<'a> {
             self.memory.object_mut(id).kind = Kind::Function(sym);
             return id;
         };
-        let is_free = !global.constant && !global.system && (self.free_globals.1 || self.free_globals.0 && global.external && global.escapes);
+        let is_free = !global.constant
+            && !global.system
+            && (self.free_globals.1 || self.free_globals.0 && global.external && global.escapes);
         let background = match &global.init {
             Some(init) if !is_free => Background::Init(init, 0),
             _ if global.name == "errno" => Background::Byte(0),
@@ -211,7 +223,8 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn declare(&mut self, local: u32, size: Option<i128>) -> ObjectId {
-        let background = self.uninitialised(Key::Uninitialised(self.program.functions[self.frame().function].sym, local, true));
+        let background =
+            self.uninitialised(Key::Uninitialised(self.program.functions[self.frame().function].sym, local, true));
         let size = size.or(self.body().locals[local as usize].bytes.map(i128::from)).unwrap_or(0);
         // Coming back to a declaration in a loop reuses the object, as compiled code does.
         let id = self.frame().locals[local as usize].unwrap_or_else(|| self.memory.create(None, background));
@@ -230,10 +243,15 @@ impl<'a> Machine<'a> {
         };
         self.fixed(i128::from(id.0) << 64 | i128::from(offset as u64));
         let object = self.memory.object(id);
-        let (lowest, size) = object.size.and_then(Value::number).map_or((-GIVEN_REACH, GIVEN_REACH.into()), |size| (0, size));
+        let (lowest, size) =
+            object.size.and_then(Value::number).map_or((-GIVEN_REACH, GIVEN_REACH.into()), |size| (0, size));
         let is_inside = offset >= lowest && bytes >= 0 && i128::from(offset) + bytes <= size;
-        let is_live = !matches!(object.kind, Kind::Dead | Kind::Function(_)) && self.memory.objects.len() < OBJECT_LIMIT;
-        if let Some(term) = pointer.shadow.filter(|_| self.shadowing && (!is_inside || object.size.is_some_and(|size| size.shadow.is_none()))) {
+        let is_live =
+            !matches!(object.kind, Kind::Dead | Kind::Function(_)) && self.memory.objects.len() < OBJECT_LIMIT;
+        if let Some(term) = pointer
+            .shadow
+            .filter(|_| self.shadowing && (!is_inside || object.size.is_some_and(|size| size.shadow.is_none())))
+        {
             let inside = self.terms.within(term, crate::logic::range::Range::new(lowest.into(), size - bytes));
             let shadow = Some(self.terms.indicator(inside));
             self.note(Value { shadow, ..pointer }, is_inside, (!is_inside).then_some(super::Choice::Assumption(1)));
@@ -252,7 +270,9 @@ impl<'a> Machine<'a> {
     pub(super) fn read(&mut self, id: ObjectId, offset: i64, access: Access) -> Step<Value> {
         let (start, width) = (offset * 8 + i64::from(access.shift), i64::from(access.width));
         match self.memory.objects[id.0 as usize].cells.get(&start) {
-            Some(&(own, Content::Scalar(value))) if own == width && self.memory.view.is_none() => Ok(self.reinterpret(value, access)),
+            Some(&(own, Content::Scalar(value))) if own == width && self.memory.view.is_none() => {
+                Ok(self.reinterpret(value, access))
+            }
             _ => {
                 self.spend(2)?;
                 let parts = self.memory.pieces(id, start, start + width);
@@ -270,7 +290,12 @@ impl<'a> Machine<'a> {
         }
         let (mut bits, mut outside) = (0, false);
         for &part @ (start, width, _) in parts {
-            let piece = Access { ty: Scalar::Int(IntType::unsigned(width as u16)), width: width as u16, shift: start.rem_euclid(8) as u8, ..access };
+            let piece = Access {
+                ty: Scalar::Int(IntType::unsigned(width as u16)),
+                width: width as u16,
+                shift: start.rem_euclid(8) as u8,
+                ..access
+            };
             let value = self.assemble(&[part], piece);
             let Some(number) = value.number() else { return Value::UNKNOWN };
             self.fixed(number);
@@ -287,12 +312,18 @@ impl<'a> Machine<'a> {
             (Data::Int(_), Scalar::Int(ty)) if ty.bits < access.width => Data::Unknown,
             (Data::Int(number), Scalar::Int(ty)) => {
                 self.fixed(number);
-                return Value { data: Data::Int(ty.wrap(number)), shadow: value.shadow.map(|term| self.terms.wrap(ty, term)), ..value };
+                return Value {
+                    data: Data::Int(ty.wrap(number)),
+                    shadow: value.shadow.map(|term| self.terms.wrap(ty, term)),
+                    ..value
+                };
             }
             (Data::Int(_) | Data::Pointer(..), Scalar::Pointer) | (Data::Float(_), Scalar::Float(_)) => return value,
             (Data::Int(bits), Scalar::Float(64)) => Data::Float(f64::from_bits(bits as u64)),
             (Data::Int(bits), Scalar::Float(32)) => Data::Float(f32::from_bits(bits as u32).into()),
-            (Data::Float(_), Scalar::Int(ty)) => raw_bits(value, access.width.into()).map_or(Data::Unknown, |bits| Data::Int(ty.wrap(bits))),
+            (Data::Float(_), Scalar::Int(ty)) => {
+                raw_bits(value, access.width.into()).map_or(Data::Unknown, |bits| Data::Int(ty.wrap(bits)))
+            }
             _ => Data::Unknown,
         };
         Value { data, shadow: None, ..value }
@@ -301,9 +332,8 @@ impl<'a> Machine<'a> {
     fn read_background(&mut self, background: Background<'a>, start: i64, access: Access) -> Value {
         match background {
             Background::Unknown => Value::UNKNOWN,
-            Background::Byte(byte) if byte == 0 || access.shift == 0 && access.width <= 120 => {
-                self.reinterpret(Value::int(IntType::unsigned(access.width).wrap(i128::from_le_bytes([byte; 16]))), access)
-            }
+            Background::Byte(byte) if byte == 0 || access.shift == 0 && access.width <= 120 => self
+                .reinterpret(Value::int(IntType::unsigned(access.width).wrap(i128::from_le_bytes([byte; 16]))), access),
             Background::Byte(_) => Value::UNKNOWN,
             Background::Init(init, delta) => match init.read(((start + delta) / 8) as u64, access) {
                 Constant::Int(number) => Value::int(number),
@@ -318,7 +348,11 @@ impl<'a> Machine<'a> {
                 for (at, width, content) in parts.iter_mut().filter(|part| matches!(part.2, Content::Fill(_))) {
                     let ty = if is_whole { access.ty } else { Scalar::Int(IntType::unsigned(*width as u16)) };
                     let is_uninitialised = matches!(self.inputs.get(parent).key, Key::Uninitialised(..));
-                    let value = if is_uninitialised && ty == Scalar::Pointer { Value::UNKNOWN } else { self.input(Key::Inside(parent, *at), ty, outside) };
+                    let value = if is_uninitialised && ty == Scalar::Pointer {
+                        Value::UNKNOWN
+                    } else {
+                        self.input(Key::Inside(parent, *at), ty, outside)
+                    };
                     *content = Content::Scalar(value);
                     self.memory.sources[source].cells.insert(*at, (*width, *content));
                     self.memory.sources[source].accesses.push((*at, Access { ty, width: *width as u16, ..access }));
@@ -335,15 +369,24 @@ impl<'a> Machine<'a> {
 
     /// The source that some bytes are still to be chosen from, and their first bit in it.
     pub(super) fn unread_input(&self, id: ObjectId, offset: i64, bytes: i64) -> Option<(usize, i64)> {
-        let [(start, width, Content::Fill(Background::Input(source, delta)))] = self.memory.pieces(id, offset * 8, (offset + bytes) * 8)[..] else { return None };
+        let [(start, width, Content::Fill(Background::Input(source, delta)))] =
+            self.memory.pieces(id, offset * 8, (offset + bytes) * 8)[..]
+        else {
+            return None;
+        };
         let (own, start) = (&self.memory.sources[source], start + delta);
         let is_given = !matches!(self.inputs.get(own.input).key, Key::Uninitialised(..));
-        (is_given && matches!(pieces(&own.cells, Background::Unknown, start, start + width)[..], [(_, _, Content::Fill(_))])).then_some((source, start))
+        (is_given
+            && matches!(pieces(&own.cells, Background::Unknown, start, start + width)[..], [(_, _, Content::Fill(_))]))
+        .then_some((source, start))
     }
 
     /// Chooses the value of an input cell that has not been read yet, and gives whether there was one.
     pub(super) fn preset(&mut self, id: ObjectId, offset: i64, access: Access, value: Value) -> bool {
-        let Some((source, start)) = self.unread_input(id, offset, access.bytes() as i64).filter(|_| access.shift == 0) else { return false };
+        let Some((source, start)) = self.unread_input(id, offset, access.bytes() as i64).filter(|_| access.shift == 0)
+        else {
+            return false;
+        };
         let source = &mut self.memory.sources[source];
         source.cells.insert(start, (access.width.into(), Content::Scalar(value)));
         source.accesses.push((start, access));
@@ -359,9 +402,13 @@ impl<'a> Machine<'a> {
         self.tracer.iter_mut().for_each(|tracer| tracer.stores.push((id, offset, access)));
         self.check_assigns(id, offset, access.bytes() as i64)?;
         // The parts of a cell are counted from its least significant bit, which is not the first everywhere.
-        if self.program.target.big_endian && self.memory.pieces(id, offset * 8, offset * 8 + 1).iter().any(|part| part.1 != i64::from(access.width)) {
+        if self.program.target.big_endian
+            && self.memory.pieces(id, offset * 8, offset * 8 + 1).iter().any(|part| part.1 != i64::from(access.width))
+        {
             let cells = self.writable(id)?;
-            let wider = cells.range(..=offset * 8).next_back().filter(|(at, (width, content))| *at + width > offset * 8 && *width > i64::from(access.width) && matches!(content, Content::Scalar(_)));
+            let wider = cells.range(..=offset * 8).next_back().filter(|(at, (width, content))| {
+                *at + width > offset * 8 && *width > i64::from(access.width) && matches!(content, Content::Scalar(_))
+            });
             if let Some((&at, &(width, _))) = wider {
                 cells.insert(at, (width, Content::Fill(Background::Unknown)));
             }
@@ -395,11 +442,20 @@ impl<'a> Machine<'a> {
         self.spend(parts.len() as u64).map(|()| (offset * 8, parts))
     }
 
-    pub(super) fn put_bytes(&mut self, to: Value, bytes: i128, (first, parts): (i64, Vec<(i64, i64, Content<'a>)>)) -> Step<()> {
+    pub(super) fn put_bytes(
+        &mut self,
+        to: Value,
+        bytes: i128,
+        (first, parts): (i64, Vec<(i64, i64, Content<'a>)>),
+    ) -> Step<()> {
         self.fill(to, bytes, Background::Unknown)?;
         let Data::Pointer(id, offset) = to.data else { return Ok(()) };
         for (start, width, content) in parts {
-            let content = if let Content::Fill(background) = content { Content::Fill(background.moved(first - offset * 8)) } else { content };
+            let content = if let Content::Fill(background) = content {
+                Content::Fill(background.moved(first - offset * 8))
+            } else {
+                content
+            };
             put(self.writable(id)?, start - first + offset * 8, width, content);
         }
         Ok(())

@@ -157,7 +157,13 @@ pub struct Session {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(program: &'a Program, judge: &'a dyn Fn(CheckRef) -> (bool, bool), session: &'a mut Session, assignment: &'a Assignment, step_limit: u64) -> Machine<'a> {
+    pub fn new(
+        program: &'a Program,
+        judge: &'a dyn Fn(CheckRef) -> (bool, bool),
+        session: &'a mut Session,
+        assignment: &'a Assignment,
+        step_limit: u64,
+    ) -> Machine<'a> {
         Machine {
             program,
             judge,
@@ -193,17 +199,25 @@ impl<'a> Machine<'a> {
 
     pub fn run(&mut self, root: usize) -> Step<()> {
         let function = &self.program.functions[root];
-        let (is_main, contract) = (self.program.linkage[root].entry == Entry::Main, self.program.contract(function.sym));
+        let (is_main, contract) =
+            (self.program.linkage[root].entry == Entry::Main, self.program.contract(function.sym));
         self.free_globals = (!is_main, !is_main && contract.is_some());
         let mut arguments: Vec<Value> = Vec::new();
         for param in 0..function.body.params {
             let (key, ty) = (Key::Parameter(param), function.body.type_of(Var(param)));
-            arguments.push(match (arguments.first().and_then(|count| count.number()), function.signature.by_value.get(param as usize)) {
-                (_, Some(Some(bytes))) => self.input_object(key, Some(*bytes), false),
-                (None, _) if function.name == "main" && param == 0 && ty.int().is_some() => self.input_within(key, ty, (1, 64), true),
-                (Some(count), _) if function.name == "main" && param == 1 => self.argument_vector(key, count),
-                _ => self.input(key, ty, false),
-            });
+            arguments.push(
+                match (
+                    arguments.first().and_then(|count| count.number()),
+                    function.signature.by_value.get(param as usize),
+                ) {
+                    (_, Some(Some(bytes))) => self.input_object(key, Some(*bytes), false),
+                    (None, _) if function.name == "main" && param == 0 && ty.int().is_some() => {
+                        self.input_within(key, ty, (1, 64), true)
+                    }
+                    (Some(count), _) if function.name == "main" && param == 1 => self.argument_vector(key, count),
+                    _ => self.input(key, ty, false),
+                },
+            );
         }
         self.recording.iter_mut().for_each(|recording| recording.arguments = arguments.clone());
         match contract {
@@ -236,7 +250,13 @@ impl<'a> Machine<'a> {
         if self.steps > self.step_limit { Err(Halt::OutOfSteps) } else { Ok(()) }
     }
 
-    fn execute(&mut self, function: usize, arguments: &[Value], scope: Option<specs::Scope>, in_ioc: Option<Option<CheckRef>>) -> Step<Value> {
+    fn execute(
+        &mut self,
+        function: usize,
+        arguments: &[Value],
+        scope: Option<specs::Scope>,
+        in_ioc: Option<Option<CheckRef>>,
+    ) -> Step<Value> {
         let body = &self.program.functions[function].body;
         if self.frames.len() >= CALL_DEPTH {
             return Err(Halt::Ended);
@@ -246,7 +266,14 @@ impl<'a> Machine<'a> {
         self.registers.resize(base + body.vars.len(), Value::UNKNOWN);
         self.spend(1 + body.vars.len() as u64 / 32)?;
         let in_ioc = in_ioc.or(self.frames.last().and_then(|caller| caller.in_ioc));
-        self.frames.push(Frame { function, base, locals: vec![None; body.locals.len()], site: Site(0), in_ioc, scope: scope.map(Box::new) });
+        self.frames.push(Frame {
+            function,
+            base,
+            locals: vec![None; body.locals.len()],
+            site: Site(0),
+            in_ioc,
+            scope: scope.map(Box::new),
+        });
         self.enter_scope();
         let mut covered = self.covered.get_mut(&function).map(std::mem::take).unwrap_or_default();
         covered.resize(body.blocks.len(), false);
@@ -255,7 +282,12 @@ impl<'a> Machine<'a> {
         known.iter().zip(&mut covered).for_each(|(inner, outer)| *outer |= *inner);
         *known = covered;
         let result = result?;
-        self.frames.pop().into_iter().flat_map(|frame| frame.locals).flatten().for_each(|local| self.memory.kill(local));
+        self.frames
+            .pop()
+            .into_iter()
+            .flat_map(|frame| frame.locals)
+            .flatten()
+            .for_each(|local| self.memory.kill(local));
         self.registers.truncate(base);
         self.tracer.take_if(|tracer| tracer.depth > self.frames.len());
         Ok(result)
@@ -308,7 +340,8 @@ impl<'a> Machine<'a> {
             for &(low, high, to) in cases[start..].iter().chain(&cases[..start]).filter(is_open) {
                 if self.events.len() < offered.min(EVENTS_KEPT * 2) {
                     let matches = self.terms.within(term, crate::logic::range::Range::new(low, high));
-                    self.events.push(Event { fact: self.terms.not(matches), otherwise: Some(Choice::Edge(function, to)) });
+                    self.events
+                        .push(Event { fact: self.terms.not(matches), otherwise: Some(Choice::Edge(function, to)) });
                 }
             }
             if let Some(&(low, high, _)) = taken {
@@ -335,7 +368,15 @@ impl<'a> Machine<'a> {
 
     fn observe_at(&mut self, check: Option<CheckRef>, passed: Value, operands: &[Value]) -> Step<bool> {
         let (holds, wanted) = (passed.data != Data::Int(0), check.filter(|check| (self.judge)(*check).1));
-        self.note(passed, holds, if holds { wanted.map(Choice::Check) } else { Some(Choice::Assumption(check.map_or(0, |check| check.0 << 20 | check.1.index()))) });
+        self.note(
+            passed,
+            holds,
+            if holds {
+                wanted.map(Choice::Check)
+            } else {
+                Some(Choice::Assumption(check.map_or(0, |check| check.0 << 20 | check.1.index())))
+            },
+        );
         if let Some(check) = wanted.filter(|check| !holds && self.failures.iter().all(|known| known.check != *check)) {
             let depth = self.frames.iter().rposition(|frame| frame.function == check.0).unwrap_or(0);
             let calls = self.frames[..depth].iter().map(|frame| (frame.function, frame.site)).collect();
@@ -379,7 +420,12 @@ impl<'a> Machine<'a> {
                 self.fill(to, (*bytes).into(), Background::Byte(0))?;
             }
             Instr::Declare(local, size) => {
-                let size = size.as_ref().map(|size| self.value(size)?.number().filter(|size| (1..1 << 22).contains(size)).ok_or(Halt::Ended)).transpose()?;
+                let size = size
+                    .as_ref()
+                    .map(|size| {
+                        self.value(size)?.number().filter(|size| (1..1 << 22).contains(size)).ok_or(Halt::Ended)
+                    })
+                    .transpose()?;
                 self.declare(*local, size);
             }
             Instr::Clobber(Some(pointer), _) => {
@@ -417,7 +463,11 @@ impl<'a> Machine<'a> {
         };
         let (outcome, operands) = (eval::apply(op, ty, (x, first.1), (y, last.1)), &[a, b][..args.len()]);
         let (is_defined, fits, exact) = self.shadow_of(primitive, a, b);
-        let flag = |holds: bool, shadow: Option<Term>| Value { data: Data::Int(holds.into()), shadow, outside: a.outside || b.outside };
+        let flag = |holds: bool, shadow: Option<Term>| Value {
+            data: Data::Int(holds.into()),
+            shadow,
+            outside: a.outside || b.outside,
+        };
         let number = match outcome {
             Outcome::Exact(number) | Outcome::Overflow(number) => Some(number),
             Outcome::Undefined => None,
@@ -433,7 +483,10 @@ impl<'a> Machine<'a> {
             let check = in_ioc.map_or(own, |inherited| inherited.filter(|_| own.is_some()));
             let goes_on = wraps || in_ioc.is_some();
             // Where wrapping is no failure, the run need not keep to one side of it.
-            if (!goes_on || check.is_some_and(|check| (self.judge)(check).1)) && !self.observe_at(check, passed, operands)? && !goes_on {
+            if (!goes_on || check.is_some_and(|check| (self.judge)(check).1))
+                && !self.observe_at(check, passed, operands)?
+                && !goes_on
+            {
                 return Err(Halt::Ended);
             }
         }
@@ -454,7 +507,10 @@ impl<'a> Machine<'a> {
         let is_defined = match op {
             Op::Div | Op::Rem => terms.is_nonzero(y),
             Op::Shl | Op::Shr => {
-                let facts = vec![terms.within(y, crate::logic::range::Range::new(0, i128::from(ty.bits) - 1)), if op == Op::Shl { terms.le(Term::ZERO, x) } else { Term::TRUE }];
+                let facts = vec![
+                    terms.within(y, crate::logic::range::Range::new(0, i128::from(ty.bits) - 1)),
+                    if op == Op::Shl { terms.le(Term::ZERO, x) } else { Term::TRUE },
+                ];
                 terms.all(facts)
             }
             _ => Term::TRUE,
@@ -462,7 +518,11 @@ impl<'a> Machine<'a> {
         let exact = match op {
             Op::Neg => terms.neg(x),
             Op::Narrow => x,
-            _ => terms.arith([Arith::Add, Arith::Sub, Arith::Mul, Arith::Div, Arith::Rem, Arith::Shl, Arith::Shr][op as usize], x, y),
+            _ => terms.arith(
+                [Arith::Add, Arith::Sub, Arith::Mul, Arith::Div, Arith::Rem, Arith::Shl, Arith::Shr][op as usize],
+                x,
+                y,
+            ),
         };
         let fits = match op {
             Op::Div | Op::Rem if ty.signed => {

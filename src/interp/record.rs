@@ -70,16 +70,23 @@ impl Recording {
 
 impl Machine<'_> {
     pub(super) fn record_call(&mut self, target: Option<Sym>, call: &Call, result: Value) {
-        let (caller, name) = (self.program.functions[self.frame().function].sym, target.map_or("", |sym| self.program.name(sym)));
+        let (caller, name) =
+            (self.program.functions[self.frame().function].sym, target.map_or("", |sym| self.program.name(sym)));
         if let Some(recording) = self.recording.as_mut().filter(|recording| recording.calls.len() < CALLS_RECORDED) {
-            recording.callees.insert((caller, call.site.0), if name.is_empty() { "(*callback)" } else { name }.to_owned());
+            recording
+                .callees
+                .insert((caller, call.site.0), if name.is_empty() { "(*callback)" } else { name }.to_owned());
             recording.calls.push((name.to_owned(), Some(result), Vec::new()));
         }
     }
 
     pub(super) fn record_real_call(&mut self, sym: Sym) {
         let name = self.program.name(sym);
-        let calls = self.recording.iter_mut().map(|recording| &mut recording.calls).filter(|calls| calls.len() < CALLS_RECORDED);
+        let calls = self
+            .recording
+            .iter_mut()
+            .map(|recording| &mut recording.calls)
+            .filter(|calls| calls.len() < CALLS_RECORDED);
         calls.for_each(|calls| calls.push((name.to_owned(), None, Vec::new())));
     }
 
@@ -88,7 +95,11 @@ impl Machine<'_> {
             (Data::Pointer(a, from), Data::Pointer(b, at)) if a == b => Some((index, at - from, source)),
             _ => None,
         });
-        self.recording.iter_mut().filter(|recording| recording.calls.len() < CALLS_RECORDED).filter_map(|recording| recording.calls.last_mut()).for_each(|call| call.2.extend(through));
+        self.recording
+            .iter_mut()
+            .filter(|recording| recording.calls.len() < CALLS_RECORDED)
+            .filter_map(|recording| recording.calls.last_mut())
+            .for_each(|call| call.2.extend(through));
     }
 
     pub fn replay(&self) -> Replay {
@@ -103,26 +114,59 @@ impl Machine<'_> {
             _ => ReplayValue::Unknown,
         };
         let cells = |source: usize, pending: &mut Vec<ObjectId>| -> Vec<_> {
-            let scalars = self.memory.sources[source].cells.iter().filter_map(|(at, (width, content))| if let Content::Scalar(value) = content { Some((*at, *width as u16, *value)) } else { None });
+            let scalars = self.memory.sources[source].cells.iter().filter_map(|(at, (width, content))| {
+                if let Content::Scalar(value) = content { Some((*at, *width as u16, *value)) } else { None }
+            });
             scalars.map(|(at, width, value)| (at, width, convert(value, pending))).collect()
         };
-        let mut replay = Replay { arguments: recording.arguments.iter().map(|argument| convert(*argument, &mut pending)).collect(), ..Replay::default() };
-        let is_chosen = |name: &String| recording.calls.iter().any(|(other, result, _)| other == name && result.is_some());
+        let mut replay = Replay {
+            arguments: recording.arguments.iter().map(|argument| convert(*argument, &mut pending)).collect(),
+            ..Replay::default()
+        };
+        let is_chosen =
+            |name: &String| recording.calls.iter().any(|(other, result, _)| other == name && result.is_some());
         for (function, result, writes) in recording.calls.iter().filter(|call| call.1.is_some() || is_chosen(&call.0)) {
             let result = result.map(|result| match result.data {
                 // `fgets` gives back its buffer.
-                Data::Pointer(id, _) if !self.memory.object(id).is_given => ReplayValue::Argument(writes.first().map_or(0, |write| write.0)),
+                Data::Pointer(id, _) if !self.memory.object(id).is_given => {
+                    ReplayValue::Argument(writes.first().map_or(0, |write| write.0))
+                }
                 _ => convert(result, &mut pending),
             });
-            let writes = writes.iter().map(|&(argument, offset, source)| (argument, offset, cells(source, &mut pending))).collect();
+            let writes = writes
+                .iter()
+                .map(|&(argument, offset, source)| (argument, offset, cells(source, &mut pending)))
+                .collect();
             replay.calls.push(ReplayCall { function: function.clone(), result, writes });
         }
-        pending.extend(self.memory.named.values().filter(|id| matches!(self.memory.object(**id).background, Background::Input(..))));
+        pending.extend(
+            self.memory
+                .named
+                .values()
+                .filter(|id| matches!(self.memory.object(**id).background, Background::Input(..))),
+        );
         while let Some(id) = pending.pop() {
             if !replay.objects.contains_key(&id.0) {
-                let global = self.memory.named.iter().find(|(_, named)| **named == id).map(|(sym, _)| self.program.name(*sym).to_owned());
-                let cells = if let Background::Input(source, _) = self.memory.object(id).background { cells(source, &mut pending) } else { Vec::new() };
-                replay.objects.insert(id.0, ReplayObject { global, is_function: recording.called.contains(&id), is_freed: recording.freed.contains(&id), cells });
+                let global = self
+                    .memory
+                    .named
+                    .iter()
+                    .find(|(_, named)| **named == id)
+                    .map(|(sym, _)| self.program.name(*sym).to_owned());
+                let cells = if let Background::Input(source, _) = self.memory.object(id).background {
+                    cells(source, &mut pending)
+                } else {
+                    Vec::new()
+                };
+                replay.objects.insert(
+                    id.0,
+                    ReplayObject {
+                        global,
+                        is_function: recording.called.contains(&id),
+                        is_freed: recording.freed.contains(&id),
+                        cells,
+                    },
+                );
             }
         }
         replay
@@ -138,7 +182,8 @@ impl Machine<'_> {
     /// Whether an input is in memory that the entry's caller prepared, and may keep invariants for.
     pub fn is_callers_state(&self, id: InputId) -> bool {
         let Key::Inside(parent, _) = self.inputs.get(id).key else { return false };
-        self.free_globals.0 && matches!(self.inputs.get(parent).key, Key::Parameter(_) | Key::Global(_)) || self.is_callers_state(parent)
+        self.free_globals.0 && matches!(self.inputs.get(parent).key, Key::Parameter(_) | Key::Global(_))
+            || self.is_callers_state(parent)
     }
 
     /// How C would name an input of the entry `root`. A choice inside a contract has no name.
@@ -155,18 +200,30 @@ impl Machine<'_> {
             Key::Written(call, _) => format!("what {} writes", self.input_name(root, call)?),
             Key::Uninitialised(function, index, in_memory) => {
                 let body = &self.program.functions[self.program.index[&function]].body;
-                let name = if in_memory { body.locals.get(index as usize).map(|local| local.name.as_str()) } else { body.vars[index as usize].name.as_deref() };
+                let name = if in_memory {
+                    body.locals.get(index as usize).map(|local| local.name.as_str())
+                } else {
+                    body.vars[index as usize].name.as_deref()
+                };
                 format!("uninitialised {}", name.unwrap_or("memory"))
             }
             Key::Decimal(parent, _) => format!("the number in {}", self.input_name(root, parent)?),
             Key::Inside(parent, at) => {
-                let (outer, is_pointer) = (self.input_name(root, parent)?, !matches!(self.inputs.get(parent).key, Key::Global(_) | Key::Uninitialised(..) | Key::Written(..)));
+                let (outer, is_pointer) = (
+                    self.input_name(root, parent)?,
+                    !matches!(self.inputs.get(parent).key, Key::Global(_) | Key::Uninitialised(..) | Key::Written(..)),
+                );
                 let sources = self.memory.sources.iter().filter(|source| source.input == parent);
-                let access = sources.flat_map(|source| &source.accesses).find(|(own, _)| *own == at).map(|(_, access)| *access)?;
+                let access = sources
+                    .flat_map(|source| &source.accesses)
+                    .find(|(own, _)| *own == at)
+                    .map(|(_, access)| *access)?;
                 let (field, index) = (self.program.field_names.get(&access.alias), at / i64::from(access.width.max(1)));
                 match (field, access.alias) {
                     (Some(field), _) => format!("{outer}{}{field}", if is_pointer { "->" } else { "." }),
-                    (_, Alias::Field(..) | Alias::Union) => format!("{outer}{}(byte {})", if is_pointer { "->" } else { "." }, at / 8),
+                    (_, Alias::Field(..) | Alias::Union) => {
+                        format!("{outer}{}(byte {})", if is_pointer { "->" } else { "." }, at / 8)
+                    }
                     _ if at == 0 && !is_pointer => outer,
                     _ => format!("{outer}[{index}]"),
                 }

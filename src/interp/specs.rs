@@ -37,7 +37,15 @@ pub struct Scope {
 impl Scope {
     pub fn new(registers: &[Value], logicals: usize) -> Scope {
         let here = Moment { memory: None, registers: registers.into() };
-        Scope { here, labels: Vec::new(), result: Value::UNKNOWN, logicals: vec![None; logicals], assigns: None, is_assumed: false, depth: 0 }
+        Scope {
+            here,
+            labels: Vec::new(),
+            result: Value::UNKNOWN,
+            logicals: vec![None; logicals],
+            assigns: None,
+            is_assumed: false,
+            depth: 0,
+        }
     }
 
     fn moment(&self, label: Label) -> Option<Moment> {
@@ -73,7 +81,13 @@ impl Machine<'_> {
         Ok(match spec {
             Spec::Int(value) => i128::try_from(value).map_or(Value::UNKNOWN, Value::int),
             Spec::Bool(holds) => Value::int((*holds).into()),
-            Spec::Var(var) => scope.here.registers.get(var.index()).copied().filter(|value| !matches!(value.data, Data::Collection(_))).unwrap_or(Value::UNKNOWN),
+            Spec::Var(var) => scope
+                .here
+                .registers
+                .get(var.index())
+                .copied()
+                .filter(|value| !matches!(value.data, Data::Collection(_)))
+                .unwrap_or(Value::UNKNOWN),
             Spec::Result => scope.result,
             Spec::Logical(index) => scope.logicals.get(*index as usize).copied().flatten().unwrap_or(Value::UNKNOWN),
             Spec::Addr(object) => self.address(*object),
@@ -99,7 +113,11 @@ impl Machine<'_> {
             }
             Spec::Wrap(ty, inner) => {
                 let inner = self.spec(scope, inner)?;
-                if ty.limits().is_some() { self.convert(inner, Scalar::Int(IntType::MATH), Scalar::Int(*ty)) } else { Value::UNKNOWN }
+                if ty.limits().is_some() {
+                    self.convert(inner, Scalar::Int(IntType::MATH), Scalar::Int(*ty))
+                } else {
+                    Value::UNKNOWN
+                }
             }
             Spec::Compare(op, a, b) => {
                 let (a, b) = (self.spec(scope, a)?, self.spec(scope, b)?);
@@ -117,7 +135,10 @@ impl Machine<'_> {
                 let is_and = matches!(spec, Spec::And(_));
                 let mut so_far = Value::int(is_and.into());
                 for part in all {
-                    if so_far.data == Data::Int((!is_and).into()) && (so_far.shadow.is_none() || part.any(|part| matches!(part, Spec::Apply(..) | Spec::Load(..)))) {
+                    if so_far.data == Data::Int((!is_and).into())
+                        && (so_far.shadow.is_none()
+                            || part.any(|part| matches!(part, Spec::Apply(..) | Spec::Load(..))))
+                    {
                         break;
                     }
                     let part = self.spec(scope, part)?;
@@ -135,9 +156,20 @@ impl Machine<'_> {
                 self.spec(scope, body)?
             }
             Spec::Apply(sym, labels, arguments) => {
-                let Some(LogicFunction { body: Some(body), logicals, .. }) = self.program.logic_function(*sym).filter(|_| scope.depth < 2000) else { return Ok(Value::UNKNOWN) };
-                let Some(moments) = labels.iter().map(|label| scope.moment(*label)).collect::<Option<Vec<_>>>() else { return Ok(Value::UNKNOWN) };
-                let mut inner = Scope { here: moments.first().unwrap_or(&scope.here).clone(), depth: scope.depth + 1, is_assumed: scope.is_assumed, ..Scope::new(&[], logicals.len()) };
+                let Some(LogicFunction { body: Some(body), logicals, .. }) =
+                    self.program.logic_function(*sym).filter(|_| scope.depth < 2000)
+                else {
+                    return Ok(Value::UNKNOWN);
+                };
+                let Some(moments) = labels.iter().map(|label| scope.moment(*label)).collect::<Option<Vec<_>>>() else {
+                    return Ok(Value::UNKNOWN);
+                };
+                let mut inner = Scope {
+                    here: moments.first().unwrap_or(&scope.here).clone(),
+                    depth: scope.depth + 1,
+                    is_assumed: scope.is_assumed,
+                    ..Scope::new(&[], logicals.len())
+                };
                 inner.labels = (0..).map(Label::Param).zip(moments).collect();
                 for (index, argument) in arguments.iter().enumerate() {
                     inner.logicals[index] = Some(self.spec(scope, argument)?);
@@ -177,7 +209,9 @@ impl Machine<'_> {
     pub(super) fn arithmetic(&mut self, op: Arith, a: Value, b: Value) -> Step<Value> {
         let (x, y) = match (op, a.data, b.data) {
             (_, Data::Int(x), Data::Int(y)) => (x, y),
-            (Arith::Add | Arith::Sub, _, Data::Int(_)) => return Ok(self.advance(a, b, if op == Arith::Add { 1 } else { -1 })),
+            (Arith::Add | Arith::Sub, _, Data::Int(_)) => {
+                return Ok(self.advance(a, b, if op == Arith::Add { 1 } else { -1 }));
+            }
             (Arith::Sub, ..) => return Ok(self.distance(a, b)?.map_or(Value::UNKNOWN, Value::int)),
             _ => return Ok(Value::UNKNOWN),
         };
@@ -193,7 +227,9 @@ impl Machine<'_> {
             Arith::Max => Some(x.max(y)),
         };
         [x, y].into_iter().for_each(|operand| self.fixed(operand));
-        Ok(number.map_or(Value::UNKNOWN, |number| self.derived(Data::Int(number), a, b, |terms, x, y| terms.arith(op, x, y))))
+        Ok(number.map_or(Value::UNKNOWN, |number| {
+            self.derived(Data::Int(number), a, b, |terms, x, y| terms.arith(op, x, y))
+        }))
     }
 
     /// Tries every value between the bounds that the quantifier's guard gives.
@@ -211,8 +247,12 @@ impl Machine<'_> {
         let position = |spec: &Spec| vars.iter().position(|var| *spec == Spec::Logical(*var));
         for test in tests.iter().cycle().take(tests.len() * vars.len()) {
             let (low, high, gap) = match test {
-                Spec::Compare(op @ (Comparison::Le | Comparison::Lt), low, high) => (low, high, i128::from(*op == Comparison::Lt)),
-                Spec::Compare(op @ (Comparison::Ge | Comparison::Gt), high, low) => (low, high, i128::from(*op == Comparison::Gt)),
+                Spec::Compare(op @ (Comparison::Le | Comparison::Lt), low, high) => {
+                    (low, high, i128::from(*op == Comparison::Lt))
+                }
+                Spec::Compare(op @ (Comparison::Ge | Comparison::Gt), high, low) => {
+                    (low, high, i128::from(*op == Comparison::Gt))
+                }
                 _ => continue,
             };
             for (own, other, is_upper) in [(low, high, true), (high, low, false)] {
@@ -266,7 +306,9 @@ impl Machine<'_> {
             SetOp::Equal => return Some(Value::int((all[0] == all[1]).into())),
             SetOp::Of | SetOp::Union => all.concat(),
             SetOp::Difference => without(&all[0], &all[1]),
-            SetOp::Intersection => all[1..].iter().fold(all[0].clone(), |common, other| without(&common, &without(&common, other))),
+            SetOp::Intersection => {
+                all[1..].iter().fold(all[0].clone(), |common, other| without(&common, &without(&common, other)))
+            }
         };
         result.sort_unstable();
         if sort == Sort::Set {
@@ -277,11 +319,16 @@ impl Machine<'_> {
     }
 
     fn is_valid(&mut self, scope: &mut Scope, region: &Region) -> Step<Value> {
-        let (base, start, end) = (self.spec(scope, &region.base)?, self.spec(scope, &region.start)?, self.spec(scope, &region.end)?);
+        let (base, start, end) =
+            (self.spec(scope, &region.base)?, self.spec(scope, &region.start)?, self.spec(scope, &region.end)?);
         let is_empty = self.compare(Comparison::Le, end, start)?;
         let Data::Pointer(id, offset) = base.data else {
             // Only a null pointer that the program wrote is known to be no buffer.
-            let is_buffer = if scope.is_assumed || base.shadow.is_none() { self.compare(Comparison::Ne, base, Value::int(0))? } else { Value::UNKNOWN };
+            let is_buffer = if scope.is_assumed || base.shadow.is_none() {
+                self.compare(Comparison::Ne, base, Value::int(0))?
+            } else {
+                Value::UNKNOWN
+            };
             return Ok(self.connect(false, is_empty, if scope.is_assumed { is_buffer } else { Value::UNKNOWN }));
         };
         let offset = Value { data: Data::Int(offset.into()), ..base };
@@ -293,8 +340,11 @@ impl Machine<'_> {
             (object.size, object.is_owned) = (Some(size).filter(|size| size.number().is_some()), true);
         }
         let object = self.memory.object(id);
-        let Some(size) = object.size.filter(|_| object.kind != Kind::Dead) else { return Ok(if object.is_given { Value::int(1) } else { Value::UNKNOWN }) };
-        let (from_start, to_end) = (self.compare(Comparison::Ge, start, Value::int(0))?, self.compare(Comparison::Le, end, size)?);
+        let Some(size) = object.size.filter(|_| object.kind != Kind::Dead) else {
+            return Ok(if object.is_given { Value::int(1) } else { Value::UNKNOWN });
+        };
+        let (from_start, to_end) =
+            (self.compare(Comparison::Ge, start, Value::int(0))?, self.compare(Comparison::Le, end, size)?);
         let is_inside = self.connect(true, from_start, to_end);
         Ok(self.connect(false, is_empty, is_inside))
     }
@@ -321,9 +371,12 @@ impl Machine<'_> {
     /// Text that is an input and has not been read becomes the digits of a number that is one.
     pub(super) fn decimal(&mut self, text: Value, ty: IntType) -> Step<Value> {
         let (id, start) = self.reach(text, 1)?;
-        let room = (1..=21).rev().find(|bytes| self.reach(Value::of(text.data), (*bytes).into()).is_ok() && self.unread_input(id, start, *bytes).is_some());
+        let room = (1..=21).rev().find(|bytes| {
+            self.reach(Value::of(text.data), (*bytes).into()).is_ok() && self.unread_input(id, start, *bytes).is_some()
+        });
         if let Some((room @ 2.., (source, bit))) = room.zip(self.unread_input(id, start, 1)) {
-            let (key, outside) = (Key::Decimal(self.memory.sources[source].input, bit), self.memory.sources[source].outside);
+            let (key, outside) =
+                (Key::Decimal(self.memory.sources[source].input, bit), self.memory.sources[source].outside);
             let number = self.input_within(key, Scalar::Int(ty), digits_bounds(room as u32 - 1), outside);
             for (offset, byte) in (start..).zip(number.number().unwrap_or(0).to_string().bytes().chain([0])) {
                 self.preset(id, offset, Access::BYTE, Value { outside, ..Value::int(byte.into()) });
@@ -336,8 +389,16 @@ impl Machine<'_> {
             let byte = self.read(id, offset, Access::BYTE)?.number().ok_or(super::Halt::Ended)? as u8;
             let is_blank = bytes.is_empty() && (byte.is_ascii_whitespace() || byte == 0x0b);
             if !is_blank && !byte.is_ascii_digit() && !(bytes.is_empty() && b"+-".contains(&byte)) {
-                let number = std::str::from_utf8(&bytes).ok().and_then(|text| text.parse().ok()).or((bytes.len() < 2).then_some(0));
-                let spelled = self.memory.spelled.iter().rev().find(|known| (known.0, known.1) == (id, start) && known.2.number() == number);
+                let number = std::str::from_utf8(&bytes)
+                    .ok()
+                    .and_then(|text| text.parse().ok())
+                    .or((bytes.len() < 2).then_some(0));
+                let spelled = self
+                    .memory
+                    .spelled
+                    .iter()
+                    .rev()
+                    .find(|known| (known.0, known.1) == (id, start) && known.2.number() == number);
                 return Ok(spelled.map(|known| known.2).or(number.map(Value::int)).unwrap_or(Value::UNKNOWN));
             }
             bytes.extend((!is_blank).then_some(byte));

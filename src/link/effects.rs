@@ -31,7 +31,11 @@ pub struct Effects {
 /// Drops what does not matter to aliasing, so that the sets stay small.
 fn class(access: Access) -> Access {
     let ty = if access.ty.int().is_some() { Scalar::Int(IntType::BOOL) } else { access.ty };
-    let alias = if let Alias::Field(RecordKey::PUNNED, _) = access.alias { Alias::Field(RecordKey::PUNNED, 0) } else { access.alias };
+    let alias = if let Alias::Field(RecordKey::PUNNED, _) = access.alias {
+        Alias::Field(RecordKey::PUNNED, 0)
+    } else {
+        access.alias
+    };
     Access::plain(ty, access.width, alias)
 }
 
@@ -66,7 +70,8 @@ impl Effects {
 
     /// The same, for an object that holds no struct.
     pub fn writes_plain_object(&self, access: Access) -> bool {
-        self.anything || self.others.iter().any(|other| !matches!(other.alias, Alias::Field(..)) && other.may_alias(access))
+        self.anything
+            || self.others.iter().any(|other| !matches!(other.alias, Alias::Field(..)) && other.may_alias(access))
     }
 
     pub fn writes_by_name(&self, access: Access) -> bool {
@@ -139,7 +144,11 @@ impl Program {
         match self.contract(sym).filter(|_| !self.index.contains_key(&sym)) {
             Some(contract) if contract.traits.calls_back => Some(Callee::Library),
             Some(contract) if contract.library || contract.assigns.is_some() => None,
-            _ if self.declarations.get(&sym).is_some_and(|declaration| declaration.pure) && !self.index.contains_key(&sym) => None,
+            _ if self.declarations.get(&sym).is_some_and(|declaration| declaration.pure)
+                && !self.index.contains_key(&sym) =>
+            {
+                None
+            }
             _ if self.is_system(sym) => Some(Callee::Library),
             _ => Some(Callee::Outside),
         }
@@ -152,8 +161,10 @@ impl Program {
 
     /// The arguments that a format lets `scanf` or `printf` write through.
     pub fn format_targets(&self, call: &Call, contract: &Contract) -> std::ops::Range<usize> {
-        let format = |index: u32| call.args.get(index as usize).and_then(|(argument, _)| formats::literal(self, argument));
-        let writes = contract.traits.scans.is_some() || contract.traits.prints.is_some_and(|index| formats::may_store(format(index)));
+        let format =
+            |index: u32| call.args.get(index as usize).and_then(|(argument, _)| formats::literal(self, argument));
+        let writes = contract.traits.scans.is_some()
+            || contract.traits.prints.is_some_and(|index| formats::may_store(format(index)));
         if writes { contract.params.len()..call.args.len() } else { 0..0 }
     }
 
@@ -162,11 +173,15 @@ impl Program {
         for instr in instrs {
             match instr {
                 Instr::Store(place, _) => effects.write(self, body, place.addr.root(), place.access),
-                Instr::Copy { to, .. } | Instr::Zero { to, .. } | Instr::Clobber(Some(to), _) => effects.write(self, body, to.root(), Access::BYTE),
+                Instr::Copy { to, .. } | Instr::Zero { to, .. } | Instr::Clobber(Some(to), _) => {
+                    effects.write(self, body, to.root(), Access::BYTE)
+                }
                 Instr::Declare(local, _) => drop(effects.locals.insert(*local)),
                 Instr::Clobber(None, _) => effects.anything = true,
                 Instr::Call(call) => match call.known_targets() {
-                    Some(targets) => targets.iter().for_each(|&sym| callees.extend(self.call_effects(body, call, sym, &mut effects))),
+                    Some(targets) => {
+                        targets.iter().for_each(|&sym| callees.extend(self.call_effects(body, call, sym, &mut effects)))
+                    }
                     None => drop(callees.insert(if self.closed { Callee::Library } else { Callee::Outside })),
                 },
                 _ => {}
@@ -189,7 +204,8 @@ impl Program {
                 };
                 effects.write(self, body, root, region.access.unwrap_or(Access::BYTE));
             }
-            let pointers = call.args[self.format_targets(call, contract)].iter().filter(|(_, ty)| *ty == Scalar::Pointer);
+            let pointers =
+                call.args[self.format_targets(call, contract)].iter().filter(|(_, ty)| *ty == Scalar::Pointer);
             pointers.for_each(|(argument, _)| effects.write(self, body, argument.root(), Access::BYTE));
         }
         self.unlisted(sym)
@@ -219,7 +235,8 @@ pub(super) fn compute(program: &mut Program) {
         (effects, callees)
     };
     let mut own: Vec<_> = program.functions.par_iter().map(of_function).collect();
-    let callable = |test: &dyn Fn(usize) -> bool| (0..count).filter(|&index| test(index)).map(Callee::Defined).collect();
+    let callable =
+        |test: &dyn Fn(usize) -> bool| (0..count).filter(|&index| test(index)).map(Callee::Defined).collect();
     let escapes = |index: usize| program.linkage[index].escapes || program.linkage[index].entry == Entry::Unseen;
     let unknown = Effects { library: true, ..Effects::everything_escaped() };
     own.push((unknown.clone(), callable(&|index| escapes(index) || program.functions[index].external)));

@@ -15,7 +15,9 @@ fn reach(program: &Program, roots: impl IntoIterator<Item = Sym>, reached: &mut 
         if let Some(&index) = program.index.get(&sym) {
             program.functions[index].body.objects(&mut |object| pending.extend(object.sym()));
         }
-        pending.extend(program.globals.get(&sym).into_iter().flat_map(|global| global.references()).filter_map(Object::sym));
+        pending.extend(
+            program.globals.get(&sym).into_iter().flat_map(|global| global.references()).filter_map(Object::sym),
+        );
     }
 }
 
@@ -33,13 +35,27 @@ pub(super) fn find(program: &mut Program, named: &[String], unseen: &FxHashSet<S
             *entry = if is_main && !runs_early { Entry::Main } else { Entry::Free };
         }
     }
-    let symbols = |entries: &[Entry]| functions.iter().zip(entries).filter(|(_, entry)| **entry != Entry::No).map(|(it, _)| it.sym).collect::<Vec<_>>();
+    let symbols = |entries: &[Entry]| {
+        functions
+            .iter()
+            .zip(entries)
+            .filter(|(_, entry)| **entry != Entry::No)
+            .map(|(it, _)| it.sym)
+            .collect::<Vec<_>>()
+    };
     reach(program, symbols(&entries), &mut reached);
     let has_main = entries.contains(&Entry::Main) || functions.iter().any(|function| function.name == "main");
-    let is_skipped = functions.iter().any(|function| function.skipped.is_some() && (named.is_empty() || reached.contains(&function.sym)));
+    let is_skipped = functions
+        .iter()
+        .any(|function| function.skipped.is_some() && (named.is_empty() || reached.contains(&function.sym)));
     for (entry, function) in entries.iter_mut().zip(functions).filter(|(entry, _)| **entry == Entry::No) {
-        let is_unseen = unseen.contains(&function.sym) && (is_skipped || function.external) || (any_failed || function.weak) && function.external;
-        if named.is_empty() && function.external && !function.system && !(has_main && (reached.contains(&function.sym) || is_unseen)) {
+        let is_unseen = unseen.contains(&function.sym) && (is_skipped || function.external)
+            || (any_failed || function.weak) && function.external;
+        if named.is_empty()
+            && function.external
+            && !function.system
+            && !(has_main && (reached.contains(&function.sym) || is_unseen))
+        {
             *entry = Entry::Free;
         } else if is_unseen {
             *entry = Entry::Unseen;
@@ -48,13 +64,20 @@ pub(super) fn find(program: &mut Program, named: &[String], unseen: &FxHashSet<S
     reach(program, symbols(&entries), &mut reached);
     if named.is_empty() {
         // Outside code can read an external table of functions, and a contract is verified even if nothing calls it.
-        let external = program.globals.values().filter(|global| global.external && !has_main || global.escapes).map(|global| global.sym);
+        let external = program
+            .globals
+            .values()
+            .filter(|global| global.external && !has_main || global.escapes)
+            .map(|global| global.sym);
         let specified = functions.iter().map(|function| function.sym).filter(|sym| program.contract(*sym).is_some());
         reach(program, external.chain(specified).collect::<Vec<_>>(), &mut reached);
     }
-    let calls_unknown = reached.iter().any(|sym| program.declarations.contains_key(sym) && !program.index.contains_key(sym) && !program.is_system(*sym));
+    let calls_unknown = reached.iter().any(|sym| {
+        program.declarations.contains_key(sym) && !program.index.contains_key(sym) && !program.is_system(*sym)
+    });
     let is_weak = functions.iter().any(|function| function.weak);
-    let only_main = entries.iter().all(|entry| matches!(entry, Entry::No | Entry::Main)) && entries.contains(&Entry::Main);
+    let only_main =
+        entries.iter().all(|entry| matches!(entry, Entry::No | Entry::Main)) && entries.contains(&Entry::Main);
     program.closed = only_main && !calls_unknown && !is_skipped && !any_failed && !is_weak;
     // Functions that `--entry` leaves out may still run before it, and write what it reads.
     let all_reached = functions.iter().all(|function| !function.external || reached.contains(&function.sym));
@@ -71,6 +94,9 @@ pub(super) fn expose_records(program: &mut Program) {
     });
     let bodiless = program.declarations.values().filter(|it| !program.index.contains_key(&it.sym));
     let globals = program.globals.values().filter(|global| !program.closed || global.init.is_none());
-    let records = entries.map(|(function, _)| &function.signature.records).chain(bodiless.map(|it| &it.records)).chain(globals.map(|it| &it.records));
+    let records = entries
+        .map(|(function, _)| &function.signature.records)
+        .chain(bodiless.map(|it| &it.records))
+        .chain(globals.map(|it| &it.records));
     program.exposed.extend(records.flatten());
 }

@@ -12,7 +12,9 @@ pub(super) fn find(program: &mut Program) {
     let found: Vec<_> = program.functions.par_iter().map(|function| escaping(program, &function.body)).collect();
     let mut globals: FxHashSet<Object> = program.globals.values().flat_map(Global::references).collect();
     for (function, escaped) in program.functions.iter_mut().zip(found) {
-        (0..).zip(&mut function.body.locals).for_each(|(index, local)| local.escapes = escaped.contains(&Object::Local(index)));
+        (0..)
+            .zip(&mut function.body.locals)
+            .for_each(|(index, local)| local.escapes = escaped.contains(&Object::Local(index)));
         globals.extend(escaped);
     }
     let has_skipped = program.functions.iter().any(|function| function.skipped.is_some());
@@ -38,8 +40,10 @@ fn escaping(program: &Program, body: &Body) -> FxHashSet<Object> {
                     instr.exprs(&mut |expr| note(expr, true, &mut found));
                 }
                 Instr::Call(call) => {
-                    let gives_pointer = call.result.is_some_and(|var| used[var.index()] && body.type_of(var) == Scalar::Pointer);
-                    let borrows = call.direct().and_then(|sym| program.contract(sym)).is_some_and(only_borrows) && !gives_pointer;
+                    let gives_pointer =
+                        call.result.is_some_and(|var| used[var.index()] && body.type_of(var) == Scalar::Pointer);
+                    let borrows =
+                        call.direct().and_then(|sym| program.contract(sym)).is_some_and(only_borrows) && !gives_pointer;
                     note(&call.callee, true, &mut found);
                     call.args.iter().for_each(|(argument, _)| note(argument, borrows, &mut found));
                 }

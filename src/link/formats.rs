@@ -22,7 +22,8 @@ pub fn literal<'p>(program: &'p Program, argument: &Expr) -> Option<&'p [u8]> {
 
 /// Whether `printf` with this format may write through an argument, by `%n`.
 pub fn may_store(format: Option<&[u8]>) -> bool {
-    let converts = |rest: &[u8]| rest.iter().find(|byte| byte.is_ascii_alphabetic() && !b"hljztLq".contains(byte)) == Some(&b'n');
+    let converts =
+        |rest: &[u8]| rest.iter().find(|byte| byte.is_ascii_alphabetic() && !b"hljztLq".contains(byte)) == Some(&b'n');
     format.is_none_or(|format| format.split(|byte| *byte == b'%').skip(1).any(converts))
 }
 
@@ -57,7 +58,9 @@ pub fn scanned(format: &[u8], target: Target) -> Option<Vec<Scanned>> {
         let item = match (conversion, length) {
             (b'd' | b'i', _) => Scanned::Number(Scalar::Int(IntType::signed(bits)), width),
             (b'u' | b'x' | b'X' | b'o', _) => Scanned::Number(Scalar::Int(IntType::unsigned(bits)), width),
-            (b'f' | b'e' | b'g', b"" | b"l") => Scanned::Number(Scalar::Float(if length.is_empty() { 32 } else { 64 }), width),
+            (b'f' | b'e' | b'g', b"" | b"l") => {
+                Scanned::Number(Scalar::Float(if length.is_empty() { 32 } else { 64 }), width)
+            }
             (b'n', _) => Scanned::Count(IntType::signed(bits)),
             (b'c', b"") => Scanned::Text(Some(width.unwrap_or(1))),
             (b's', b"") => Scanned::Text(width.map(|width| width.saturating_add(1))),

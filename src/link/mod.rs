@@ -136,7 +136,20 @@ impl Program {
     fn declare_errno(&mut self) {
         let (sym, name, bytes) = (Sym::external("errno"), "errno".to_owned(), Some(u64::from(self.target.int) / 8));
         let (init, tentative, constant, has_fields, mentions, records) = Default::default();
-        let errno = Global { sym, name, bytes, init, tentative, external: true, constant, system: true, has_fields, escapes: true, mentions, records };
+        let errno = Global {
+            sym,
+            name,
+            bytes,
+            init,
+            tentative,
+            external: true,
+            constant,
+            system: true,
+            has_fields,
+            escapes: true,
+            mentions,
+            records,
+        };
         self.globals.entry(sym).or_insert(errno).system = true;
     }
 
@@ -148,25 +161,33 @@ impl Program {
 
     /// The index of a function whose body is the one that will run.
     pub fn analysed(&self, sym: Sym) -> Option<usize> {
-        self.index.get(&sym).copied().filter(|&index| self.functions[index].skipped.is_none() && !self.functions[index].weak)
+        self.index
+            .get(&sym)
+            .copied()
+            .filter(|&index| self.functions[index].skipped.is_none() && !self.functions[index].weak)
     }
 
     pub fn name(&self, sym: Sym) -> &str {
         let defined = self.index.get(&sym).map(|&index| &self.functions[index].name);
-        let declared = || self.declarations.get(&sym).map(|it| &it.name).or_else(|| self.globals.get(&sym).map(|it| &it.name));
+        let declared =
+            || self.declarations.get(&sym).map(|it| &it.name).or_else(|| self.globals.get(&sym).map(|it| &it.name));
         defined.or_else(declared).map_or("?", String::as_str)
     }
 
     /// Whether a bodiless function is part of the C implementation.
     pub fn is_system(&self, sym: Sym) -> bool {
         !self.index.contains_key(&sym)
-            && (self.declarations.get(&sym).is_some_and(|it| it.system) || self.contract(sym).is_some_and(|it| it.library))
+            && (self.declarations.get(&sym).is_some_and(|it| it.system)
+                || self.contract(sym).is_some_and(|it| it.library))
     }
 
     /// Whether only assignments that name this field give it a value.
     pub fn is_private(&self, alias: Alias) -> bool {
         let Alias::Field(record, _) = alias else { return false };
-        self.sees_all_writes && record != RecordKey::PUNNED && !self.exposed.contains(&record) && !self.exposed_fields.contains(&alias)
+        self.sees_all_writes
+            && record != RecordKey::PUNNED
+            && !self.exposed.contains(&record)
+            && !self.exposed_fields.contains(&alias)
     }
 
     pub fn predicate(&self, sym: Sym) -> Option<&Predicate> {
@@ -179,9 +200,19 @@ impl Program {
 
     /// Whether a function's contract or annotations describe the heap.
     pub fn describes_heap(&self, function: &Function) -> bool {
-        let asserts = function.body.instrs().filter_map(|instr| if let Instr::Assert(formula, _) = instr { Some(formula) } else { None });
+        let asserts = function
+            .body
+            .instrs()
+            .filter_map(|instr| if let Instr::Assert(formula, _) = instr { Some(formula) } else { None });
         self.contract(function.sym).is_some_and(Contract::has_heap)
-            || function.body.loops.iter().flat_map(LoopSpec::clauses).map(|clause| &clause.formula).chain(asserts).any(Formula::has_heap)
+            || function
+                .body
+                .loops
+                .iter()
+                .flat_map(LoopSpec::clauses)
+                .map(|clause| &clause.formula)
+                .chain(asserts)
+                .any(Formula::has_heap)
     }
 }
 
@@ -199,7 +230,9 @@ impl Global {
     /// The objects whose addresses its initialiser holds.
     pub fn references(&self) -> impl Iterator<Item = Object> + '_ {
         let cells = if let Some(Init::Cells(cells)) = &self.init { cells.as_slice() } else { &[] };
-        let addresses = cells.iter().filter_map(|cell| if let Constant::Addr(object, _) = cell.value { Some(object) } else { None });
+        let addresses = cells
+            .iter()
+            .filter_map(|cell| if let Constant::Addr(object, _) = cell.value { Some(object) } else { None });
         addresses.chain(self.mentions.iter().copied())
     }
 }

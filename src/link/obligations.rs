@@ -28,7 +28,9 @@ pub(super) fn attach(program: &mut Program) {
         }
         let function = &mut program.functions[index];
         (function.body.blocks, function.body.checks) = (blocks, body.checks);
-        if let Some((contract, source)) = program.contracts.get_mut(&function.sym).filter(|(contract, _)| !contract.library) {
+        if let Some((contract, source)) =
+            program.contracts.get_mut(&function.sym).filter(|(contract, _)| !contract.library)
+        {
             at_definition(function, contract, source);
         }
     }
@@ -59,7 +61,11 @@ fn at_call(program: &Program, call: &mut Call, owns_heap: bool, body: &mut Body)
 fn ioc_rule(program: &Program, sym: Sym, contract: &Contract) -> Rule {
     let checks = program.index.get(&sym).into_iter().flat_map(|&index| &program.functions[index].body.checks);
     let has = |rule| checks.clone().any(|check| check.rule == rule);
-    let is_unsigned = if has(Rule::SignedOverflow) == has(Rule::UnsignedWrap) { contract.ioc_is_unsigned } else { has(Rule::UnsignedWrap) };
+    let is_unsigned = if has(Rule::SignedOverflow) == has(Rule::UnsignedWrap) {
+        contract.ioc_is_unsigned
+    } else {
+        has(Rule::UnsignedWrap)
+    };
     if is_unsigned { Rule::UnsignedWrap } else { Rule::SignedOverflow }
 }
 

@@ -28,8 +28,11 @@ struct Flows<'p> {
 pub(super) fn resolve(program: &mut Program) {
     let mut flows = Flows { program, edges: FxHashMap::default() };
     flows.add_globals();
-    (0..program.functions.len()).filter(|&index| program.linkage[index].reachable).for_each(|index| flows.add_function(index));
-    let mut addressed: Vec<Sym> = flows.edges.keys().filter_map(|node| if let Node::Function(sym) = node { Some(*sym) } else { None }).collect();
+    (0..program.functions.len())
+        .filter(|&index| program.linkage[index].reachable)
+        .for_each(|index| flows.add_function(index));
+    let mut addressed: Vec<Sym> =
+        flows.edges.keys().filter_map(|node| if let Node::Function(sym) = node { Some(*sym) } else { None }).collect();
     addressed.sort();
     for (index, function) in program.functions.iter().enumerate() {
         if program.linkage[index].entry != Entry::No || addressed.binary_search(&function.sym).is_ok() {
@@ -90,7 +93,8 @@ impl Flows<'_> {
                     self.edge(Node::Function(sym), if is_followed { Node::Global(global.sym) } else { Node::Escape });
                 }
             }
-            if !global.mentions.is_empty() || global.init.is_none() || !self.program.sees_all_writes && !global.constant {
+            if !global.mentions.is_empty() || global.init.is_none() || !self.program.sees_all_writes && !global.constant
+            {
                 self.edge(Node::Unknown, Node::Global(global.sym));
             }
         }
@@ -99,8 +103,11 @@ impl Flows<'_> {
     /// The private object that an address is in.
     fn memory(&self, function: usize, addr: &Expr) -> Option<Node> {
         match addr.root()? {
-            Object::Local(local) => (!self.program.functions[function].body.locals[local as usize].escapes).then_some(Node::Local(function, local)),
-            Object::Global(sym) => self.program.globals.get(&sym).filter(|global| !global.escapes).map(|_| Node::Global(sym)),
+            Object::Local(local) => (!self.program.functions[function].body.locals[local as usize].escapes)
+                .then_some(Node::Local(function, local)),
+            Object::Global(sym) => {
+                self.program.globals.get(&sym).filter(|global| !global.escapes).map(|_| Node::Global(sym))
+            }
             Object::Function(_) => None,
         }
     }
@@ -144,7 +151,9 @@ impl Flows<'_> {
         let register = |var: &Var| (body.type_of(*var) == Scalar::Pointer).then_some(Node::Register(index, *var));
         for block in &body.blocks {
             match &block.exit {
-                Exit::Return(Some(value)) if body.result == Some(Scalar::Pointer) => self.flow(index, value, Node::Result(index)),
+                Exit::Return(Some(value)) if body.result == Some(Scalar::Pointer) => {
+                    self.flow(index, value, Node::Result(index))
+                }
                 Exit::Return(Some(value)) => self.escape(index, value),
                 _ => {}
             }
@@ -157,7 +166,9 @@ impl Flows<'_> {
                     Instr::Any(var, _) => register(var).into_iter().for_each(|to| self.edge(Node::Unknown, to)),
                     Instr::Load(var, place) => match (self.memory(index, &place.addr), register(var)) {
                         (from, Some(to)) => self.edge(from.unwrap_or(Node::Unknown), to),
-                        (Some(from), None) if matches!(place.access.alias, Alias::Any | Alias::Union) => self.edge(from, Node::Escape),
+                        (Some(from), None) if matches!(place.access.alias, Alias::Any | Alias::Union) => {
+                            self.edge(from, Node::Escape)
+                        }
                         _ => {}
                     },
                     Instr::Store(place, value) if place.access.ty == Scalar::Pointer => {
@@ -170,7 +181,10 @@ impl Flows<'_> {
                         }
                     }
                     Instr::Copy { to, from, .. } => {
-                        self.edge(self.memory(index, from).unwrap_or(Node::Unknown), self.memory(index, to).unwrap_or(Node::Escape));
+                        self.edge(
+                            self.memory(index, from).unwrap_or(Node::Unknown),
+                            self.memory(index, to).unwrap_or(Node::Escape),
+                        );
                     }
                     Instr::Clobber(Some(addr), _) => self.share(index, addr),
                     Instr::Primitive(_) => instr.exprs(&mut |operand| self.escape(index, operand)),
@@ -189,7 +203,9 @@ impl Flows<'_> {
         for (position, (argument, ty)) in (0..).zip(&call.args) {
             let takes_pointer = |body: &Body| position < body.params && body.type_of(Var(position)) == Scalar::Pointer;
             match callee.filter(|&callee| takes_pointer(&self.program.functions[callee].body)) {
-                Some(callee) if *ty == Scalar::Pointer => self.flow(caller, argument, Node::Register(callee, Var(position))),
+                Some(callee) if *ty == Scalar::Pointer => {
+                    self.flow(caller, argument, Node::Register(callee, Var(position)))
+                }
                 Some(callee) => self.edge(Node::Unknown, Node::Register(callee, Var(position))),
                 None => self.share(caller, argument),
             }

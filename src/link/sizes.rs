@@ -37,13 +37,17 @@ pub(super) fn instrument(program: &mut Program) {
     for (&sym, contract) in program.contracts.keys().filter_map(|sym| Some((sym, program.contract(*sym)?))) {
         facts.sizes.extend(contract.traits.sizes.iter().map(|&param| (sym, param)));
     }
-    let calls: Vec<FxHashSet<Sym>> = program.functions.iter().map(|function| function.body.calls().filter_map(Call::direct).collect()).collect();
+    let calls: Vec<FxHashSet<Sym>> =
+        program.functions.iter().map(|function| function.body.calls().filter_map(Call::direct).collect()).collect();
     let is_involved = |facts: &Facts, index: usize, sym: Sym| {
-        facts.sized_results.contains(&sym) || calls[index].iter().any(|callee| (0..8).any(|param| facts.sizes.contains(&(*callee, param))))
+        facts.sized_results.contains(&sym)
+            || calls[index].iter().any(|callee| (0..8).any(|param| facts.sizes.contains(&(*callee, param))))
     };
     loop {
         let before = facts.clone();
-        for (_, function) in program.functions.iter().enumerate().filter(|(index, function)| is_involved(&before, *index, function.sym)) {
+        for (_, function) in
+            program.functions.iter().enumerate().filter(|(index, function)| is_involved(&before, *index, function.sym))
+        {
             Slice::new(function, &facts).report(function, &mut facts);
         }
         if facts == before {
@@ -63,10 +67,27 @@ pub(super) fn instrument(program: &mut Program) {
         let (tentative, external, constant, has_fields, escapes) = Default::default();
         // Like `errno`, it is no part of what `assigns` speaks of.
         let system = true;
-        program.globals.insert(sym, Global { sym, name, bytes: Some(4), init, tentative, external, constant, system, has_fields, escapes, mentions, records });
+        program.globals.insert(
+            sym,
+            Global {
+                sym,
+                name,
+                bytes: Some(4),
+                init,
+                tentative,
+                external,
+                constant,
+                system,
+                has_fields,
+                escapes,
+                mentions,
+                records,
+            },
+        );
     }
     // A wrapper's name is known only now that all functions are at hand.
-    let names: FxHashMap<Sym, String> = program.functions.iter().map(|function| (function.sym, function.name.clone())).collect();
+    let names: FxHashMap<Sym, String> =
+        program.functions.iter().map(|function| (function.sym, function.name.clone())).collect();
     for Body { blocks, checks, .. } in program.functions.iter_mut().map(|function| &mut function.body) {
         for pair in blocks.iter().flat_map(|block| block.instrs.windows(2)) {
             if let [Instr::CheckSize(_, check), Instr::Call(call)] = pair
@@ -90,7 +111,10 @@ fn shadow_place(function: Sym, site: Site) -> Place {
 
 /// Visits the operands that pass a wrong value on. Masking and remainders bring it back in range.
 fn carriers<'e>(expr: &'e Expr, visit: &mut impl FnMut(&'e Expr)) {
-    let keeps_high_bits = |mask: &Expr, ty: &IntType| matches!(mask, Expr::Complement(..)) || matches!(mask, Expr::Int(bits) if ty.bits > 1 && ty.bits <= 64 && bits >> (ty.bits - 1) != 0);
+    let keeps_high_bits = |mask: &Expr, ty: &IntType| {
+        matches!(mask, Expr::Complement(..))
+            || matches!(mask, Expr::Int(bits) if ty.bits > 1 && ty.bits <= 64 && bits >> (ty.bits - 1) != 0)
+    };
     match expr {
         Expr::Var(_) => visit(expr),
         Expr::Convert(Scalar::Int(from), Scalar::Int(to), inner) => {
@@ -108,7 +132,9 @@ fn carriers<'e>(expr: &'e Expr, visit: &mut impl FnMut(&'e Expr)) {
 fn inputs(instr: &Instr) -> Vec<&Expr> {
     match instr {
         Instr::Assign(_, value) => vec![value],
-        Instr::Primitive(Primitive { op: Op::Add | Op::Sub | Op::Mul | Op::Neg, args, .. }) => args.iter().map(|arg| &arg.0).collect(),
+        Instr::Primitive(Primitive { op: Op::Add | Op::Sub | Op::Mul | Op::Neg, args, .. }) => {
+            args.iter().map(|arg| &arg.0).collect()
+        }
         Instr::Primitive(Primitive { op: Op::Div | Op::Shl | Op::Shr, args, .. }) => vec![&args[0].0],
         _ => Vec::new(),
     }
@@ -116,7 +142,11 @@ fn inputs(instr: &Instr) -> Vec<&Expr> {
 
 fn size_arguments<'c>(call: &'c Call, facts: &Facts) -> Vec<&'c Expr> {
     let is_size = |position: u32| call.direct().is_some_and(|sym| facts.sizes.contains(&(sym, position)));
-    (0..).zip(&call.args).filter(|(position, (_, ty))| ty.int().is_some() && is_size(*position)).map(|(_, (argument, _))| argument).collect()
+    (0..)
+        .zip(&call.args)
+        .filter(|(position, (_, ty))| ty.int().is_some() && is_size(*position))
+        .map(|(_, (argument, _))| argument)
+        .collect()
 }
 
 fn can_wrap(primitive: &Primitive, body: &Body) -> bool {
@@ -143,14 +173,17 @@ impl Slice {
             let mut found = FxHashSet::default();
             while let Some(expr) = pending.pop() {
                 carriers(expr, &mut |carrier| match carrier {
-                    Expr::Var(var) if found.insert(*var) => pending.extend(definitions.get(var).into_iter().flatten().flat_map(|instr| inputs(instr))),
+                    Expr::Var(var) if found.insert(*var) => {
+                        pending.extend(definitions.get(var).into_iter().flatten().flat_map(|instr| inputs(instr)))
+                    }
                     _ => {}
                 });
             }
             found
         };
         let to_sizes = backward(body.calls().flat_map(|call| size_arguments(call, facts)).collect());
-        let mut needed = backward(if facts.sized_results.contains(&function.sym) { returned(body).collect() } else { Vec::new() });
+        let mut needed =
+            backward(if facts.sized_results.contains(&function.sym) { returned(body).collect() } else { Vec::new() });
         needed.extend(&to_sizes);
         let mut slice = Slice { to_sizes, needed, wrong: FxHashSet::default() };
         loop {
@@ -159,7 +192,9 @@ impl Slice {
                 Instr::Call(call) => call.direct().is_some_and(|sym| facts.wrong_results.contains(&sym)),
                 _ => inputs(instr).into_iter().any(|input| slice.may_be_wrong(input)),
             };
-            let is_new = |var: &&Var| !slice.wrong.contains(var) && definitions.get(var).is_some_and(|all| all.iter().any(is_source));
+            let is_new = |var: &&Var| {
+                !slice.wrong.contains(var) && definitions.get(var).is_some_and(|all| all.iter().any(is_source))
+            };
             let new: Vec<Var> = slice.needed.iter().filter(is_new).copied().collect();
             if new.is_empty() {
                 return slice;
@@ -177,8 +212,16 @@ impl Slice {
     fn report(&self, function: &Function, facts: &mut Facts) {
         let body = &function.body;
         facts.sizes.extend(self.to_sizes.iter().filter(|var| var.0 < body.params).map(|var| (function.sym, var.0)));
-        facts.sized_results.extend(body.calls().filter(|call| call.result.is_some_and(|var| self.needed.contains(&var))).filter_map(Call::direct));
-        if facts.sized_results.contains(&function.sym) && !function.system && !function.weak && returned(body).any(|value| self.may_be_wrong(value)) {
+        facts.sized_results.extend(
+            body.calls()
+                .filter(|call| call.result.is_some_and(|var| self.needed.contains(&var)))
+                .filter_map(Call::direct),
+        );
+        if facts.sized_results.contains(&function.sym)
+            && !function.system
+            && !function.weak
+            && returned(body).any(|value| self.may_be_wrong(value))
+        {
             facts.wrong_results.insert(function.sym);
         }
     }
@@ -203,8 +246,12 @@ impl Rewriter<'_> {
         let mut all = Vec::new();
         operands.into_iter().for_each(|operand| carriers(operand, &mut |carrier| all.push(carrier)));
         all.into_iter().rev().fold(last, |rest, carrier| match carrier {
-            Expr::Var(var) => self.shadows.get(var).map_or(rest.clone(), |&shadow| select(Expr::Var(shadow), Expr::Var(shadow), rest)),
-            Expr::Convert(from, _, inner) => select(Expr::compare(Comparison::Lt, *from, (**inner).clone(), Expr::Int(0)), Expr::Int(NEGATIVE), rest),
+            Expr::Var(var) => {
+                self.shadows.get(var).map_or(rest.clone(), |&shadow| select(Expr::Var(shadow), Expr::Var(shadow), rest))
+            }
+            Expr::Convert(from, _, inner) => {
+                select(Expr::compare(Comparison::Lt, *from, (**inner).clone(), Expr::Int(0)), Expr::Int(NEGATIVE), rest)
+            }
             _ => rest,
         })
     }
@@ -227,14 +274,21 @@ impl Rewriter<'_> {
                     && sizes.iter().any(|size| slice.may_be_wrong(size))
                 {
                     let subject = Subject::Call(call.direct().and_then(name).unwrap_or_default());
-                    block.instrs.push(Instr::CheckSize(self.origin(sizes, Expr::Int(0)), body.add_check(Rule::SizeOverflow, call.site, subject)));
+                    block.instrs.push(Instr::CheckSize(
+                        self.origin(sizes, Expr::Int(0)),
+                        body.add_check(Rule::SizeOverflow, call.site, subject),
+                    ));
                 }
                 let shadow = instr.defines().next().and_then(|var| self.shadows.get(&var).copied());
                 let (mut own, mut fetch) = (Expr::Int(0), None);
                 match &mut instr {
                     Instr::Primitive(primitive) if shadow.is_some() && can_wrap(primitive, body) => {
                         let site = primitive.overflow.map(|check| body.checks[check.index()].site).unwrap_or_default();
-                        own = select(Expr::Var(*primitive.wrapped.insert(body.add_var(None, Scalar::Int(IntType::BOOL)))), origin_of(site), own);
+                        own = select(
+                            Expr::Var(*primitive.wrapped.insert(body.add_var(None, Scalar::Int(IntType::BOOL)))),
+                            origin_of(site),
+                            own,
+                        );
                     }
                     Instr::Call(call) if shadow.is_some() => {
                         if let Some(callee) = call.direct().filter(|sym| self.facts.wrong_results.contains(sym)) {

@@ -11,21 +11,32 @@ pub(super) fn separate(units: &mut [Unit]) -> FxHashSet<Sym> {
     let mut definers: FxHashMap<Sym, Vec<usize>> = FxHashMap::default();
     let mut inline_places = FxHashSet::default();
     for (index, unit) in units.iter().enumerate() {
-        let is_copy = |function: &&Function| function.inline && !inline_places.insert((function.sym, function.span.clone()));
+        let is_copy =
+            |function: &&Function| function.inline && !inline_places.insert((function.sym, function.span.clone()));
         let mut is_copy = is_copy;
-        let functions = unit.functions.iter().filter(|function| function.external && !is_copy(function)).map(|function| function.sym);
+        let functions = unit
+            .functions
+            .iter()
+            .filter(|function| function.external && !is_copy(function))
+            .map(|function| function.sym);
         // Tentative definitions in several units may be one object, as with `-fcommon`.
         let has_main = unit.functions.iter().any(|function| function.name == "main");
-        let globals = unit.globals.iter().filter(|global| global.external && global.init.is_some() && (has_main || !global.tentative));
+        let globals = unit
+            .globals
+            .iter()
+            .filter(|global| global.external && global.init.is_some() && (has_main || !global.tentative));
         functions.chain(globals.map(|global| global.sym)).for_each(|sym| definers.entry(sym).or_default().push(index));
     }
     definers.retain(|_, units| units.len() > 1);
     let files: Vec<String> = units.iter().map(|unit| unit.file.clone()).collect();
-    let own_symbol = |sym: Sym, unit: usize| Sym::of(&(sym, &files[unit], files[..unit].iter().filter(|file| **file == files[unit]).count()));
+    let own_symbol = |sym: Sym, unit: usize| {
+        Sym::of(&(sym, &files[unit], files[..unit].iter().filter(|file| **file == files[unit]).count()))
+    };
     let mut renames: Vec<FxHashMap<Sym, Sym>> = vec![FxHashMap::default(); units.len()];
     let mut ambiguous = FxHashSet::default();
     for (index, unit) in units.iter().enumerate() {
-        let functions = unit.functions.iter().map(|function| function.sym).chain(unit.declarations.iter().map(|it| it.sym));
+        let functions =
+            unit.functions.iter().map(|function| function.sym).chain(unit.declarations.iter().map(|it| it.sym));
         for sym in functions.chain(unit.globals.iter().map(|global| global.sym)) {
             let Some(candidates) = definers.get(&sym) else { continue };
             match candidates.contains(&index).then_some(index).or_else(|| nearest(&files, index, candidates)) {

@@ -32,16 +32,22 @@ impl Prover {
             _ if fixed.value().is_some() => return fixed,
             Node::Sum(..) => {
                 let linear = self.terms.linear(term);
-                let add = |sum: Range, &(atom, factor): &(Term, i128)| sum.add(self.range_within(path, atom, depth).scale(factor));
+                let add = |sum: Range, &(atom, factor): &(Term, i128)| {
+                    sum.add(self.range_within(path, atom, depth).scale(factor))
+                };
                 let sum = linear.parts.iter().fold(Range::exactly(linear.constant), add);
                 if linear.parts.len() == 1 {
                     return sum;
                 }
                 let (form, scale, constant) = self.normal_form(term);
-                return self.recorded(path, form).map_or(sum, |known| sum.meet(known.scale(scale).add(Range::exactly(constant))));
+                return self
+                    .recorded(path, form)
+                    .map_or(sum, |known| sum.meet(known.scale(scale).add(Range::exactly(constant))));
             }
             _ if depth == 0 => fixed,
-            Node::Binary(op, a, b) => fixed.meet(op.range(self.range_within(path, a, depth - 1), self.range_within(path, b, depth - 1))),
+            Node::Binary(op, a, b) => {
+                fixed.meet(op.range(self.range_within(path, a, depth - 1), self.range_within(path, b, depth - 1)))
+            }
             Node::Wrap(ty, inner) => fixed.meet(self.range_within(path, inner, depth - 1).wrap(ty)),
             Node::Opaque(inner) => self.range_within(path, inner, depth),
             Node::If(test, yes, no) => match self.decide_within(path, test, depth - 1) {
@@ -74,7 +80,8 @@ impl Prover {
                 (!range.contains(0) || range.value().is_some()).then_some(range.contains(0))
             }
             Node::And(ref all) => {
-                let answers: SmallVec<[_; 4]> = all.clone().iter().map(|&part| self.decide_within(path, part, depth)).collect();
+                let answers: SmallVec<[_; 4]> =
+                    all.clone().iter().map(|&part| self.decide_within(path, part, depth)).collect();
                 if answers.contains(&Some(false)) { Some(false) } else { (!answers.contains(&None)).then_some(true) }
             }
             _ => None,
@@ -93,10 +100,11 @@ impl Prover {
             Node::Not(inner) => match self.terms.node(inner).clone() {
                 Node::IsZero(term) => self.lower(path, term, 1) >= 1 || self.upper(path, term, -1) <= -1,
                 Node::And(all) => {
-                    self.assume(path, inner).is_none() || all.iter().take(6).any(|&part| {
-                        let negated = self.terms.not(part);
-                        self.shows(path, negated)
-                    })
+                    self.assume(path, inner).is_none()
+                        || all.iter().take(6).any(|&part| {
+                            let negated = self.terms.not(part);
+                            self.shows(path, negated)
+                        })
                 }
                 _ => false,
             },
@@ -172,8 +180,11 @@ impl Prover {
                 let gcd = if theirs.abs() == 1 { 1 } else { own.gcd(&theirs) };
                 let (multiple, factor) = (theirs.abs() / gcd, own / gcd * theirs.signum());
                 let bound = range.scale(factor).hi;
-                let is_news = bound < self.terms.range(form).scale(factor).hi && candidates.iter().all(|other| other.3 != form);
-                if let Some(rest) = linear.times(multiple).and_then(|scaled| scaled.plus(&relation, -factor)).filter(|_| is_news) {
+                let is_news =
+                    bound < self.terms.range(form).scale(factor).hi && candidates.iter().all(|other| other.3 != form);
+                if let Some(rest) =
+                    linear.times(multiple).and_then(|scaled| scaled.plus(&relation, -factor)).filter(|_| is_news)
+                {
                     candidates.push((multiple, bound, rest, form));
                 }
             }
@@ -195,7 +206,9 @@ impl Prover {
 
     /// Takes apart the youngest atom that is one of several values.
     fn by_cases(&mut self, linear: &Linear, goal: i128, search: &mut Search) -> Option<i128> {
-        let replace = |this: &Self, linear: &Linear, atom: Term, value: Term| linear.without(atom).plus(&this.terms.linear(value), linear.coefficient(atom));
+        let replace = |this: &Self, linear: &Linear, atom: Term, value: Term| {
+            linear.without(atom).plus(&this.terms.linear(value), linear.coefficient(atom))
+        };
         for &(atom, _) in &linear.parts {
             if let Node::Wrap(ty, inner) = *self.terms.node(atom)
                 && self.atom_range(inner, search).fits(ty)
@@ -203,8 +216,12 @@ impl Prover {
                 return Some(self.search_upper(&replace(self, linear, atom, inner)?, goal, search));
             }
         }
-        let has_cases = |atom: &Term| matches!(self.terms.node(*atom), Node::If(..)) || matches!(self.terms.node(*atom), Node::Phi(_, values) if values.len() <= 12);
-        let atom = linear.parts.iter().map(|part| part.0).filter(has_cases).max_by_key(|atom| self.terms.info(*atom).birth)?;
+        let has_cases = |atom: &Term| {
+            matches!(self.terms.node(*atom), Node::If(..))
+                || matches!(self.terms.node(*atom), Node::Phi(_, values) if values.len() <= 12)
+        };
+        let atom =
+            linear.parts.iter().map(|part| part.0).filter(has_cases).max_by_key(|atom| self.terms.info(*atom).birth)?;
         if search.paths.len() > 5 || self.terms.info(atom).open {
             return None;
         }
@@ -238,11 +255,19 @@ impl Prover {
     /// Reduces a term to a type, leaving it as it is wherever it is shown to fit.
     pub fn wrap(&mut self, path: Path, ty: IntType, term: Term) -> Term {
         let (range, limits) = (self.range(path, term), Range::of(ty));
-        if range.fits(ty) || ty.limits().is_some() && self.lower(path, term, limits.lo) >= limits.lo && self.upper(path, term, limits.hi) <= limits.hi {
+        if range.fits(ty)
+            || ty.limits().is_some()
+                && self.lower(path, term, limits.lo) >= limits.lo
+                && self.upper(path, term, limits.hi) <= limits.hi
+        {
             return term;
         }
         let (wrapped, width) = (range.wrap(ty), |range: Range| range.lo.abs_diff(range.hi));
-        if ty.limits().is_some() && range.lo != NEG_INF && width(wrapped) == width(range) && wrapped.lo == ty.wrap(range.lo) {
+        if ty.limits().is_some()
+            && range.lo != NEG_INF
+            && width(wrapped) == width(range)
+            && wrapped.lo == ty.wrap(range.lo)
+        {
             return self.terms.offset(term, wrapped.lo - range.lo);
         }
         self.terms.wrap(ty, term)
@@ -260,10 +285,16 @@ impl Prover {
             }
             _ => return Some((path, term)),
         };
-        let (x, y) = if op == Operator::Mul { (self.tight(path, a), self.tight(path, b)) } else { (self.range(path, a), self.range(path, b)) };
+        let (x, y) = if op == Operator::Mul {
+            (self.tight(path, a), self.tight(path, b))
+        } else {
+            (self.range(path, a), self.range(path, b))
+        };
         let is_below = |low: Range, high: Range| low.lo >= 0 && low.hi < 1 << zero_bits(high);
         let simpler = match op {
-            Operator::Bits(BitOp::And, _) if x.lo >= 0 && y.value().is_some_and(|mask| mask & x.mask() == x.mask()) => Some(a),
+            Operator::Bits(BitOp::And, _) if x.lo >= 0 && y.value().is_some_and(|mask| mask & x.mask() == x.mask()) => {
+                Some(a)
+            }
             Operator::Bits(BitOp::Or | BitOp::Xor, _) if is_below(x, y) || is_below(y, x) => Some(self.terms.add(a, b)),
             Operator::Rem if x.lo >= 0 && x.hi < y.lo => Some(a),
             _ => op.range(x, y).value().map(|value| self.terms.int(value)),
@@ -275,16 +306,23 @@ impl Prover {
         match (op, y.value()) {
             (Operator::Div | Operator::Floor, Some(divisor @ 2..)) => {
                 let is_floor = op == Operator::Floor || self.lower(path, a, 0) >= 0;
-                let remainder = Range::new(if is_floor { 0 } else { 1 - divisor }, if is_floor || x.hi > 0 { divisor - 1 } else { 0 });
+                let remainder = Range::new(
+                    if is_floor { 0 } else { 1 - divisor },
+                    if is_floor || x.hi > 0 { divisor - 1 } else { 0 },
+                );
                 ranges.push((self.terms.add_scaled(a, term, -divisor), remainder));
             }
-            (Operator::Div | Operator::Floor, _) if x.lo >= 0 && y.lo >= 1 => ranges.push((self.terms.sub(term, a), at_most)),
+            (Operator::Div | Operator::Floor, _) if x.lo >= 0 && y.lo >= 1 => {
+                ranges.push((self.terms.sub(term, a), at_most))
+            }
             (Operator::Rem | Operator::Bits(BitOp::And, _), _) => {
                 ranges.extend((x.lo >= 0).then(|| (self.terms.sub(term, a), at_most)));
                 let below = if op == Operator::Rem { Range::new(NEG_INF, -1) } else { at_most };
                 ranges.extend((y.lo >= i128::from(op == Operator::Rem)).then(|| (self.terms.sub(term, b), below)));
             }
-            (Operator::Bits(BitOp::Or, _), _) if x.lo >= 0 && y.lo >= 0 => ranges.push((self.terms.sub(a, term), at_most)),
+            (Operator::Bits(BitOp::Or, _), _) if x.lo >= 0 && y.lo >= 0 => {
+                ranges.push((self.terms.sub(a, term), at_most))
+            }
             _ => {}
         }
         self.bound(path, &ranges, false).map(|path| (path, term))

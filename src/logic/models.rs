@@ -18,20 +18,24 @@ struct Model<'a> {
 }
 
 pub fn is_likely_satisfiable(terms: &Terms, formula: Term) -> bool {
-    let (mut model, facts) = (Model { terms, atoms: FxHashMap::default(), values: RefCell::default() }, terms.conjuncts(formula));
+    let (mut model, facts) =
+        (Model { terms, atoms: FxHashMap::default(), values: RefCell::default() }, terms.conjuncts(formula));
     let mut made = Vec::new();
     for round in 0..ROUNDS {
         let Some(broken) = model.broken(&facts) else { return false };
         let Some(&fact) = broken.get(round % broken.len().max(1)) else { return model.is_consistent() };
         let mut moves = Vec::new();
         suggest(terms, fact, 1, &|part| model.value(part), &mut moves, &mut 80);
-        moves.iter_mut().for_each(|(atom, value)| *value = (*value).clamp(terms.range(*atom).lo, terms.range(*atom).hi));
+        moves
+            .iter_mut()
+            .for_each(|(atom, value)| *value = (*value).clamp(terms.range(*atom).lo, terms.range(*atom).hi));
         // Making a move twice would go in circles.
         moves.retain(|change| model.value(change.0) != Some(change.1) && !made.contains(change));
         let cost = |&(atom, value): &(Term, i128)| {
             let old = model.value(atom).unwrap_or(0);
             model.set(atom, value);
-            let cost = model.broken(&facts).map_or(usize::MAX, |broken| broken.len() + usize::from(broken.contains(&fact)));
+            let cost =
+                model.broken(&facts).map_or(usize::MAX, |broken| broken.len() + usize::from(broken.contains(&fact)));
             model.set(atom, old);
             cost
         };
@@ -51,7 +55,10 @@ impl Model<'_> {
     }
 
     fn broken(&self, facts: &[Term]) -> Option<Vec<Term>> {
-        facts.iter().filter_map(|&fact| self.value(fact).map_or(Some(None), |holds| (holds == 0).then_some(Some(fact)))).collect()
+        facts
+            .iter()
+            .filter_map(|&fact| self.value(fact).map_or(Some(None), |holds| (holds == 0).then_some(Some(fact))))
+            .collect()
     }
 
     fn value(&self, term: Term) -> Option<i128> {
@@ -61,11 +68,19 @@ impl Model<'_> {
         let value = match *self.terms.node(term) {
             Node::Var(_) | Node::Apply(..) | Node::Choice(..) => {
                 // Pointers start apart, and away from null.
-                let (range, is_pointer) = (self.terms.range(term), self.terms.info(term).sort == crate::core::Sort::Pointer);
-                Some(self.atoms.get(&term).copied().unwrap_or((i128::from(is_pointer) * i128::from(term.0) * 4096).min(range.hi).max(range.lo)))
+                let (range, is_pointer) =
+                    (self.terms.range(term), self.terms.info(term).sort == crate::core::Sort::Pointer);
+                Some(
+                    self.atoms
+                        .get(&term)
+                        .copied()
+                        .unwrap_or((i128::from(is_pointer) * i128::from(term.0) * 4096).min(range.hi).max(range.lo)),
+                )
             }
             Node::Phi(join, ref values) => {
-                let is_taken = |way: &usize| self.terms.find(&Node::Choice(join, *way as u32)).and_then(|choice| self.value(choice)) == Some(1);
+                let is_taken = |way: &usize| {
+                    self.terms.find(&Node::Choice(join, *way as u32)).and_then(|choice| self.value(choice)) == Some(1)
+                };
                 self.value(values[(0..values.len() - 1).find(is_taken).unwrap_or(values.len() - 1)])
             }
             _ => self.terms.combine(term, |part| self.value(part)),
@@ -76,7 +91,8 @@ impl Model<'_> {
 
     /// Whether each function has one value for the same arguments.
     fn is_consistent(&self) -> bool {
-        let (reached, mut results): (Vec<Term>, FxHashMap<_, _>) = (self.values.borrow().keys().copied().collect(), FxHashMap::default());
+        let (reached, mut results): (Vec<Term>, FxHashMap<_, _>) =
+            (self.values.borrow().keys().copied().collect(), FxHashMap::default());
         reached.into_iter().all(|term| {
             let Node::Apply(function, arguments) = self.terms.node(term) else { return true };
             let arguments: Vec<_> = arguments.iter().map(|argument| self.value(*argument)).collect();
@@ -86,13 +102,22 @@ impl Model<'_> {
 }
 
 /// Collects changes to one variable that may give a term the wanted value.
-pub fn suggest(terms: &Terms, term: Term, wanted: i128, now: &impl Fn(Term) -> Option<i128>, moves: &mut Vec<(Term, i128)>, fuel: &mut u32) -> Option<()> {
+pub fn suggest(
+    terms: &Terms,
+    term: Term,
+    wanted: i128,
+    now: &impl Fn(Term) -> Option<i128>,
+    moves: &mut Vec<(Term, i128)>,
+    fuel: &mut u32,
+) -> Option<()> {
     *fuel = fuel.checked_sub(1)?;
     let mut toward = |part: Term, value: i128| _ = suggest(terms, part, value, now, moves, fuel);
     match *terms.node(term) {
         Node::Var(_) | Node::Apply(..) | Node::Choice(..) => moves.push((term, wanted)),
         Node::Not(inner) => toward(inner, 1 - wanted),
-        Node::And(ref all) => all.iter().filter(|part| now(**part) != Some(wanted)).for_each(|part| toward(*part, wanted)),
+        Node::And(ref all) => {
+            all.iter().filter(|part| now(**part) != Some(wanted)).for_each(|part| toward(*part, wanted))
+        }
         Node::AtMostZero(inner) => toward(inner, 1 - wanted),
         Node::IsZero(inner) if wanted == 1 => toward(inner, 0),
         Node::IsZero(inner) => [1, -1, terms.range(inner).hi].into_iter().for_each(|value| toward(inner, value)),
@@ -103,7 +128,9 @@ pub fn suggest(terms: &Terms, term: Term, wanted: i128, now: &impl Fn(Term) -> O
                 toward(atom, now(atom)?.checked_add(gap / factor + (gap % factor).signum() * factor.signum())?);
             }
         }
-        Node::Wrap(ty, inner) => [0, 1, -1].into_iter().for_each(|periods| toward(inner, wanted.saturating_add(periods << ty.bits.min(120)))),
+        Node::Wrap(ty, inner) => {
+            [0, 1, -1].into_iter().for_each(|periods| toward(inner, wanted.saturating_add(periods << ty.bits.min(120))))
+        }
         Node::If(test, yes, no) => {
             let holds = now(test)?;
             toward(if holds != 0 { yes } else { no }, wanted);
@@ -118,15 +145,24 @@ pub fn suggest(terms: &Terms, term: Term, wanted: i128, now: &impl Fn(Term) -> O
         }
         Node::Binary(op, a, b) => {
             let (x, y) = (now(a)?, now(b)?);
-            let quotient = |other: i128| wanted.checked_div(other).map(|whole| whole + (wanted % other).signum() * other.signum());
+            let quotient =
+                |other: i128| wanted.checked_div(other).map(|whole| whole + (wanted % other).signum() * other.signum());
             match op {
-                Operator::Mul => [(a, quotient(y)), (b, quotient(x))].into_iter().for_each(|(part, value)| value.into_iter().for_each(|value| toward(part, value))),
+                Operator::Mul => [(a, quotient(y)), (b, quotient(x))]
+                    .into_iter()
+                    .for_each(|(part, value)| value.into_iter().for_each(|value| toward(part, value))),
                 Operator::Div | Operator::Floor => toward(a, wanted.checked_mul(y)?),
                 Operator::Rem => toward(a, wanted),
                 Operator::Pow2 => toward(a, i128::from(128 - wanted.saturating_sub(1).max(0).leading_zeros())),
-                Operator::Bits(BitOp::And, _) => [(a, x & !y | wanted), (b, y & !x | wanted), (a, x | y)].into_iter().for_each(|(part, value)| toward(part, value)),
-                Operator::Bits(BitOp::Or, _) => [(a, wanted), (b, wanted)].into_iter().for_each(|(part, value)| toward(part, value)),
-                Operator::Bits(BitOp::Xor, _) => [(a, wanted ^ y), (b, wanted ^ x)].into_iter().for_each(|(part, value)| toward(part, value)),
+                Operator::Bits(BitOp::And, _) => [(a, x & !y | wanted), (b, y & !x | wanted), (a, x | y)]
+                    .into_iter()
+                    .for_each(|(part, value)| toward(part, value)),
+                Operator::Bits(BitOp::Or, _) => {
+                    [(a, wanted), (b, wanted)].into_iter().for_each(|(part, value)| toward(part, value))
+                }
+                Operator::Bits(BitOp::Xor, _) => {
+                    [(a, wanted ^ y), (b, wanted ^ x)].into_iter().for_each(|(part, value)| toward(part, value))
+                }
                 Operator::Add => toward(a, wanted.checked_sub(y)?),
             }
         }

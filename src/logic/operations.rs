@@ -141,7 +141,16 @@ impl Terms {
     fn shared(&self, values: &[Term]) -> (Sort, Option<Term>) {
         let base = self.base(values[0]).filter(|base| values.iter().all(|value| self.base(*value) == Some(*base)));
         let is_pointer = base.is_none() && values.iter().any(|value| self.base(*value).is_some());
-        (if is_pointer { Sort::Pointer } else if base.is_some() { Sort::Int } else { self.info(values[0]).sort }, base)
+        (
+            if is_pointer {
+                Sort::Pointer
+            } else if base.is_some() {
+                Sort::Int
+            } else {
+                self.info(values[0]).sort
+            },
+            base,
+        )
     }
 
     pub fn choose(&mut self, test: Term, yes: Term, no: Term) -> Term {
@@ -191,15 +200,25 @@ impl Terms {
         }
         // It may point into an object younger than the numbers it was made from, and the two
         // directions of a cast must not be one term.
-        let (inner, birth) = if sort == Sort::Pointer { (self.intern(Node::Opaque(term), self.range(term)), self.clock) } else { (term, 0) };
-        let inner = if sort == Sort::Pointer { self.intern(Node::Binary(Operator::Add, inner, Term::ZERO), self.range(term)) } else { inner };
+        let (inner, birth) = if sort == Sort::Pointer {
+            (self.intern(Node::Opaque(term), self.range(term)), self.clock)
+        } else {
+            (term, 0)
+        };
+        let inner = if sort == Sort::Pointer {
+            self.intern(Node::Binary(Operator::Add, inner, Term::ZERO), self.range(term))
+        } else {
+            inner
+        };
         self.intern_as(Node::Opaque(inner), self.range(term), sort, birth)
     }
 
     pub fn set(&mut self, op: SetOp, sort: Sort, operands: &[Term]) -> Term {
         match op {
             SetOp::Equal | SetOp::Subset if operands[0] == operands[1] => Term::TRUE,
-            SetOp::Member | SetOp::Subset | SetOp::Equal => self.intern(Node::Set(op, sort, operands.into()), Range::BOOL),
+            SetOp::Member | SetOp::Subset | SetOp::Equal => {
+                self.intern(Node::Set(op, sort, operands.into()), Range::BOOL)
+            }
             _ => self.intern_as(Node::Set(op, sort, operands.into()), Range::ALL, sort, 0),
         }
     }

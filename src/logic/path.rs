@@ -104,13 +104,19 @@ impl Prover {
     pub fn assume_by_cases(&mut self, path: Path, fact: Term) -> Option<Path> {
         let mut path = self.assume(path, fact)?;
         for part in self.terms.conjuncts(fact) {
-            let cases = if matches!(self.terms.node(part), Node::Not(_)) { self.terms.disjuncts(part) } else { Vec::new() };
+            let cases =
+                if matches!(self.terms.node(part), Node::Not(_)) { self.terms.disjuncts(part) } else { Vec::new() };
             if !(2..=4).contains(&cases.len()) {
                 continue;
             }
             let ways: Vec<Path> = cases.into_iter().filter_map(|case| self.assume(path, case)).collect();
             let changed = self.changed_since(*ways.first()?, path);
-            let hull = |term: Term| Some((term, ways.iter().try_fold(Range::EMPTY, |hull, &way| Some(hull.join(self.recorded(way, term)?)))?));
+            let hull = |term: Term| {
+                Some((
+                    term,
+                    ways.iter().try_fold(Range::EMPTY, |hull, &way| Some(hull.join(self.recorded(way, term)?)))?,
+                ))
+            };
             let ranges: Vec<_> = changed.into_iter().filter_map(hull).collect();
             path = self.extend(path, Term::TRUE);
             ranges.into_iter().for_each(|(term, range)| self.record(path, term, range));
@@ -122,7 +128,12 @@ impl Prover {
     pub fn cases(&mut self, term: Term, birth: u32) -> Option<Vec<(Path, Term)>> {
         let linear = self.terms.linear(term);
         let join_of = |atom: Term| if let Node::Phi(join, _) = self.terms.node(atom) { Some(*join) } else { None };
-        let join = linear.parts.iter().filter_map(|part| join_of(part.0)).max().filter(|join| self.joins[*join as usize].birth > birth)?;
+        let join = linear
+            .parts
+            .iter()
+            .filter_map(|part| join_of(part.0))
+            .max()
+            .filter(|join| self.joins[*join as usize].birth > birth)?;
         let ways = self.joins[join as usize].ways.clone();
         let on_way = |(index, way)| self.on_way(&linear, join, index).map(|value| (way, self.terms.sum(&value)));
         ways.into_iter().enumerate().map(on_way).collect()
@@ -130,7 +141,9 @@ impl Prover {
 
     pub(super) fn on_way(&self, linear: &Linear, join: u32, way: usize) -> Option<Linear> {
         linear.parts.iter().try_fold(linear.clone(), |sum, &(atom, factor)| match self.terms.node(atom) {
-            Node::Phi(other, values) if *other == join => sum.without(atom).plus(&self.terms.linear(values[way]), factor),
+            Node::Phi(other, values) if *other == join => {
+                sum.without(atom).plus(&self.terms.linear(values[way]), factor)
+            }
             _ => Some(sum),
         })
     }
@@ -169,13 +182,16 @@ impl Prover {
                         self.restrict(path, term, range, depth)?;
                         self.follow_nonzero(path, term, depth)
                     }
-                    Node::And(all) => match all.iter().filter(|&&part| self.decide(path, part) != Some(true)).collect::<Vec<_>>()[..] {
-                        [&only] => {
-                            let negated = self.terms.not(only);
-                            self.learn(path, negated, depth)
+                    Node::And(all) => {
+                        match all.iter().filter(|&&part| self.decide(path, part) != Some(true)).collect::<Vec<_>>()[..]
+                        {
+                            [&only] => {
+                                let negated = self.terms.not(only);
+                                self.learn(path, negated, depth)
+                            }
+                            _ => Some(()),
                         }
-                        _ => Some(()),
-                    },
+                    }
                     _ => Some(()),
                 }
             }
@@ -190,7 +206,9 @@ impl Prover {
     /// A pointer or flag that is not zero did not come by the ways on which it was.
     fn follow_nonzero(&mut self, path: Path, term: Term, depth: u32) -> Option<()> {
         match self.terms.node(term).clone() {
-            Node::Phi(join, values) if depth > 0 => self.follow_join(path, join, &values, depth, |range| range != Range::exactly(0)).map(drop),
+            Node::Phi(join, values) if depth > 0 => {
+                self.follow_join(path, join, &values, depth, |range| range != Range::exactly(0)).map(drop)
+            }
             _ => Some(()),
         }
     }
@@ -208,33 +226,50 @@ impl Prover {
         }
         match self.terms.node(form).clone() {
             Node::Sum(_, parts) if parts.len() <= 6 => {
-                let ranges: SmallVec<[Range; 6]> = parts.iter().map(|&(atom, factor)| self.range(path, atom).scale(-factor)).collect();
+                let ranges: SmallVec<[Range; 6]> =
+                    parts.iter().map(|&(atom, factor)| self.range(path, atom).scale(-factor)).collect();
                 for (index, &(atom, factor)) in parts.iter().enumerate() {
                     let others = ranges.iter().enumerate().filter(|(other, _)| *other != index);
-                    self.restrict(path, atom, others.fold(range, |sum, (_, part)| sum.add(*part)).unscale(factor), depth - 1)?;
+                    self.restrict(
+                        path,
+                        atom,
+                        others.fold(range, |sum, (_, part)| sum.add(*part)).unscale(factor),
+                        depth - 1,
+                    )?;
                 }
                 Some(())
             }
-            Node::Opaque(inner) | Node::Binary(Operator::Add, inner, Term::ZERO) => self.restrict(path, inner, range, depth),
+            Node::Opaque(inner) | Node::Binary(Operator::Add, inner, Term::ZERO) => {
+                self.restrict(path, inner, range, depth)
+            }
             Node::Wrap(ty, inner) => {
                 // If only one period of the operand can give such a value, it lies in that period.
                 let (own, Some((lo, hi))) = (self.range(path, inner), ty.limits()) else { return Some(()) };
                 let period = hi - lo + 1;
                 let shifted = [-period, 0, period].map(|shift| range.add(Range::exactly(shift)).meet(own));
                 match shifted.iter().filter(|part| !part.is_empty()).collect::<Vec<_>>()[..] {
-                    [&only] if own.within(Range::new(lo - period, hi + period)) => self.restrict(path, inner, only, depth - 1),
+                    [&only] if own.within(Range::new(lo - period, hi + period)) => {
+                        self.restrict(path, inner, only, depth - 1)
+                    }
                     _ => Some(()),
                 }
             }
             Node::Binary(op @ (Operator::Div | Operator::Floor), dividend, divisor) => {
-                let Some(divisor) = self.terms.constant(divisor).filter(|divisor| *divisor > 0) else { return Some(()) };
+                let Some(divisor) = self.terms.constant(divisor).filter(|divisor| *divisor > 0) else {
+                    return Some(());
+                };
                 let scaled = range.scale(divisor);
-                let lo = if op == Operator::Div && range.lo <= 0 { negate(add_upper(negate(scaled.lo), divisor - 1)) } else { scaled.lo };
+                let lo = if op == Operator::Div && range.lo <= 0 {
+                    negate(add_upper(negate(scaled.lo), divisor - 1))
+                } else {
+                    scaled.lo
+                };
                 self.restrict(path, dividend, Range::new(lo, add_upper(scaled.hi, divisor - 1)), depth - 1)
             }
             Node::Binary(Operator::Rem, dividend, divisor) => match range.value().zip(self.terms.constant(divisor)) {
                 Some((residue, modulus)) => {
-                    let sign = Range::new(if residue > 0 { 1 } else { NEG_INF }, if residue < 0 { -1 } else { POS_INF });
+                    let sign =
+                        Range::new(if residue > 0 { 1 } else { NEG_INF }, if residue < 0 { -1 } else { POS_INF });
                     self.restrict(path, dividend, sign.with_congruence(modulus.unsigned_abs(), residue), depth - 1)
                 }
                 None => Some(()),
@@ -247,26 +282,38 @@ impl Prover {
                     self.restrict(path, if yes_is_out { no } else { yes }, range, depth - 1)
                 }
             },
-            Node::Phi(join, values) => match self.follow_join(path, join, &values, depth, |own| !own.meet(range).is_empty())? {
-                Some(only) => self.restrict(path, only, range, depth - 1),
-                None => Some(()),
-            },
+            Node::Phi(join, values) => {
+                match self.follow_join(path, join, &values, depth, |own| !own.meet(range).is_empty())? {
+                    Some(only) => self.restrict(path, only, range, depth - 1),
+                    None => Some(()),
+                }
+            }
             _ => Some(()),
         }
     }
 
     /// If only one way into a join gives a possible value, all that was known on it holds. Gives that value.
-    fn follow_join(&mut self, path: Path, join: u32, values: &[Term], depth: u32, is_possible: impl Fn(Range) -> bool) -> Option<Option<Term>> {
+    fn follow_join(
+        &mut self,
+        path: Path,
+        join: u32,
+        values: &[Term],
+        depth: u32,
+        is_possible: impl Fn(Range) -> bool,
+    ) -> Option<Option<Term>> {
         if values.len() > 16 {
             return Some(None);
         }
         let (ways, shared) = (self.joins[join as usize].ways.clone(), self.joins[join as usize].shared);
-        let possible: Vec<_> = ways.into_iter().zip(values).filter(|&(way, &value)| is_possible(self.range(way, value))).collect();
+        let possible: Vec<_> =
+            ways.into_iter().zip(values).filter(|&(way, &value)| is_possible(self.range(way, value))).collect();
         let [(way, &value)] = possible[..] else { return (!possible.is_empty()).then_some(None) };
         for term in self.changed_since(way, shared).into_iter().take(48) {
             let range = self.recorded(way, term)?;
             match self.terms.node(term) {
-                Node::IsZero(_) | Node::And(_) | Node::Forall(..) | Node::Set(..) | Node::Choice(..) => self.record(path, term, range),
+                Node::IsZero(_) | Node::And(_) | Node::Forall(..) | Node::Set(..) | Node::Choice(..) => {
+                    self.record(path, term, range)
+                }
                 _ => self.restrict(path, term, range, depth.min(2) - 1)?,
             }
         }
@@ -299,7 +346,9 @@ impl Prover {
         for term in self.changed_since(shortest, shared) {
             // A term that some way knows nothing of may have no meaning there.
             let hull = ways.iter().try_fold(Range::EMPTY, |hull, &way| Some(hull.join(self.recorded(way, term)?)));
-            if let Some(hull) = hull.filter(|hull| *hull != self.recorded(shared, term).unwrap_or(self.terms.range(term))) {
+            if let Some(hull) =
+                hull.filter(|hull| *hull != self.recorded(shared, term).unwrap_or(self.terms.range(term)))
+            {
                 self.record(path, term, hull);
             }
         }

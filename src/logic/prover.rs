@@ -104,12 +104,19 @@ impl Prover {
         if let Some(infinity) = self.infinity {
             query = infinity::eliminate(&mut self.terms, query, infinity);
         }
-        if let Some(known) = self.answers.get(&query).filter(|known| wanted.is_empty() || !matches!(known, Answer::Sat(_))) {
+        if let Some(known) =
+            self.answers.get(&query).filter(|known| wanted.is_empty() || !matches!(known, Answer::Sat(_)))
+        {
             return (known.clone(), is_whole);
         }
         let answer = match query {
             Term::FALSE => Answer::Unsat,
-            _ if wanted.is_empty() && self.guesses_models && super::models::is_likely_satisfiable(&self.terms, query) => return (Answer::Sat(Vec::new()), is_whole),
+            _ if wanted.is_empty()
+                && self.guesses_models
+                && super::models::is_likely_satisfiable(&self.terms, query) =>
+            {
+                return (Answer::Sat(Vec::new()), is_whole);
+            }
             _ => {
                 let (is_recorded, facts) = (&self.is_recorded, &self.steps[path.0 as usize].facts);
                 let hint = |term: Term| facts.get(&term).copied().filter(|_| is_recorded.contains(term.0 as usize));

@@ -37,7 +37,11 @@ fn multiply(a: i128, b: i128) -> i128 {
     match (i64::try_from(a), i64::try_from(b)) {
         (Ok(a), Ok(b)) => i128::from(a) * i128::from(b),
         _ if a == 0 || b == 0 => 0,
-        _ => a.checked_mul(b).filter(|_| !is_infinite(a) && !is_infinite(b)).unwrap_or(if (a < 0) == (b < 0) { POS_INF } else { NEG_INF }),
+        _ => a.checked_mul(b).filter(|_| !is_infinite(a) && !is_infinite(b)).unwrap_or(if (a < 0) == (b < 0) {
+            POS_INF
+        } else {
+            NEG_INF
+        }),
     }
 }
 
@@ -48,7 +52,13 @@ impl Range {
 
     /// A bound that overflowed in the unhelpful direction is still only a very large number.
     pub const fn new(lo: i128, hi: i128) -> Range {
-        let lo = if lo > POS_INF - 2 { POS_INF - 2 } else if lo == NEG_INF + 1 { NEG_INF } else { lo };
+        let lo = if lo > POS_INF - 2 {
+            POS_INF - 2
+        } else if lo == NEG_INF + 1 {
+            NEG_INF
+        } else {
+            lo
+        };
         Range { lo, hi: if hi < NEG_INF + 2 { NEG_INF + 2 } else { hi }, modulus: 1, residue: 0 }
     }
 
@@ -69,7 +79,9 @@ impl Range {
     }
 
     pub fn contains(self, value: i128) -> bool {
-        self.lo <= value && value <= self.hi && (self.modulus == 1 || value.rem_euclid(self.modulus.into()) == self.residue.into())
+        self.lo <= value
+            && value <= self.hi
+            && (self.modulus == 1 || value.rem_euclid(self.modulus.into()) == self.residue.into())
     }
 
     /// By the bounds alone.
@@ -79,7 +91,9 @@ impl Range {
 
     pub fn fits(self, ty: IntType) -> bool {
         let widest = Range::of(IntType { bits: ty.bits.min(120), ..ty });
-        ty == IntType::MATH || self.within(widest) || ty.bits >= 128 && !is_infinite(self.hi) && self.lo >= if ty.signed { NEG_INF + 1 } else { 0 }
+        ty == IntType::MATH
+            || self.within(widest)
+            || ty.bits >= 128 && !is_infinite(self.hi) && self.lo >= if ty.signed { NEG_INF + 1 } else { 0 }
     }
 
     /// Zero for a single value, which is congruent to itself modulo anything.
@@ -89,7 +103,9 @@ impl Range {
 
     /// Also moves the bounds inward to the nearest members.
     pub fn with_congruence(self, modulus: u128, residue: i128) -> Range {
-        let Some(modulus) = u64::try_from(modulus).ok().filter(|modulus| *modulus > 1 && !self.is_empty()) else { return self };
+        let Some(modulus) = u64::try_from(modulus).ok().filter(|modulus| *modulus > 1 && !self.is_empty()) else {
+            return self;
+        };
         let step = i128::from(modulus);
         // Most moduli are element sizes, which need no division.
         let reduce = |value: i128| if modulus.is_power_of_two() { value & (step - 1) } else { value.rem_euclid(step) };
@@ -105,7 +121,8 @@ impl Range {
 
     pub fn meet(self, other: Range) -> Range {
         let finer = if self.modulus >= other.modulus { self } else { other };
-        Range::new(self.lo.max(other.lo), self.hi.min(other.hi)).with_congruence(finer.modulus.into(), finer.residue.into())
+        Range::new(self.lo.max(other.lo), self.hi.min(other.hi))
+            .with_congruence(finer.modulus.into(), finer.residue.into())
     }
 
     pub fn join(self, other: Range) -> Range {
@@ -135,7 +152,8 @@ impl Range {
             _ if self.is_empty() => self,
             1 => self,
             _ => {
-                let (a, b, (modulus, residue)) = (multiply(self.lo, factor), multiply(self.hi, factor), self.congruence());
+                let (a, b, (modulus, residue)) =
+                    (multiply(self.lo, factor), multiply(self.hi, factor), self.congruence());
                 let congruence = modulus.checked_mul(factor.unsigned_abs()).zip(residue.checked_mul(factor));
                 let (modulus, residue) = congruence.unwrap_or((1, 0));
                 Range::new(a.min(b), a.max(b)).with_congruence(modulus, residue)
@@ -167,7 +185,8 @@ impl Range {
         if self.is_empty() || other.is_empty() {
             return Range::EMPTY;
         }
-        let all = [apply(self.lo, other.lo), apply(self.lo, other.hi), apply(self.hi, other.lo), apply(self.hi, other.hi)];
+        let all =
+            [apply(self.lo, other.lo), apply(self.lo, other.hi), apply(self.hi, other.lo), apply(self.hi, other.hi)];
         Range::new(all.into_iter().fold(POS_INF, i128::min), all.into_iter().fold(NEG_INF, i128::max))
     }
 
@@ -204,11 +223,17 @@ impl Range {
     }
 
     pub fn wrap(self, ty: IntType) -> Range {
-        let Some((lo, hi)) = ty.limits().filter(|_| !self.fits(ty)) else { return if self.fits(ty) { self } else { Range::of(ty) } };
+        let Some((lo, hi)) = ty.limits().filter(|_| !self.fits(ty)) else {
+            return if self.fits(ty) { self } else { Range::of(ty) };
+        };
         let (modulus, residue) = self.congruence();
         let (low, high) = (ty.wrap(self.lo), ty.wrap(self.hi));
-        let is_whole = !is_infinite(self.lo) && !is_infinite(self.hi) && self.lo.abs_diff(self.hi) <= lo.abs_diff(hi) && low <= high;
-        if is_whole { Range::new(low, high) } else { Range::new(lo, hi) }.with_congruence(modulus.gcd(&(1 << ty.bits)), residue)
+        let is_whole = !is_infinite(self.lo)
+            && !is_infinite(self.hi)
+            && self.lo.abs_diff(self.hi) <= lo.abs_diff(hi)
+            && low <= high;
+        if is_whole { Range::new(low, high) } else { Range::new(lo, hi) }
+            .with_congruence(modulus.gcd(&(1 << ty.bits)), residue)
     }
 
     /// Without a value at one of its ends.
@@ -231,7 +256,10 @@ mod tests {
     /// A range, and one of its members.
     fn member() -> impl Strategy<Value = (Range, i128)> {
         (-300..300i128, 1..5i128, 0..40i128, 0..40i128, 0..8u8).prop_map(|(value, step, below, above, open)| {
-            let (lo, hi) = (if open == 0 { NEG_INF } else { value - below * step }, if open == 1 { POS_INF } else { value + above * step });
+            let (lo, hi) = (
+                if open == 0 { NEG_INF } else { value - below * step },
+                if open == 1 { POS_INF } else { value + above * step },
+            );
             (Range::new(lo, hi).with_congruence(step as u128, value), value)
         })
     }

@@ -20,7 +20,8 @@ impl Terms {
             if next == part {
                 return true;
             }
-            pending.extend(self.node(next).children().into_iter().filter(|child| *child >= part && seen.insert(*child)));
+            pending
+                .extend(self.node(next).children().into_iter().filter(|child| *child >= part && seen.insert(*child)));
         }
         false
     }
@@ -35,7 +36,13 @@ impl Terms {
         self.rebuild(term, Term(0), &mut FxHashMap::default(), change)
     }
 
-    fn rebuild(&mut self, term: Term, oldest: Term, done: &mut FxHashMap<Term, Term>, change: &mut impl FnMut(&mut Terms, Term) -> Term) -> Term {
+    fn rebuild(
+        &mut self,
+        term: Term,
+        oldest: Term,
+        done: &mut FxHashMap<Term, Term>,
+        change: &mut impl FnMut(&mut Terms, Term) -> Term,
+    ) -> Term {
         if term < oldest {
             return term;
         }
@@ -43,7 +50,8 @@ impl Terms {
             return known;
         }
         let (node, info) = (self.node(term).clone(), *self.info(term));
-        let parts: Vec<Term> = node.children().into_iter().map(|child| self.rebuild(child, oldest, done, change)).collect();
+        let parts: Vec<Term> =
+            node.children().into_iter().map(|child| self.rebuild(child, oldest, done, change)).collect();
         let rebuilt = match node {
             _ if parts == node.children().as_slice() => term,
             Node::Sum(constant, old) => {
@@ -76,14 +84,20 @@ impl Terms {
 
     fn evaluate_within(&self, term: Term, value_of: &impl Fn(Term) -> Option<i128>, fuel: &mut u32) -> Option<i128> {
         *fuel = fuel.checked_sub(1)?;
-        if self.is_var(term) { value_of(term) } else { self.combine(term, |part| self.evaluate_within(part, value_of, fuel)) }
+        if self.is_var(term) {
+            value_of(term)
+        } else {
+            self.combine(term, |part| self.evaluate_within(part, value_of, fuel))
+        }
     }
 
     /// A term's value from those of its operands.
     pub fn combine(&self, term: Term, mut value: impl FnMut(Term) -> Option<i128>) -> Option<i128> {
         match *self.node(term) {
             Node::Bool(holds) => Some(holds.into()),
-            Node::Sum(constant, ref parts) => parts.iter().try_fold(constant, |sum, part| sum.checked_add(value(part.0)?.checked_mul(part.1)?)),
+            Node::Sum(constant, ref parts) => {
+                parts.iter().try_fold(constant, |sum, part| sum.checked_add(value(part.0)?.checked_mul(part.1)?))
+            }
             Node::If(test, yes, no) => {
                 let chosen = if value(test)? != 0 { yes } else { no };
                 value(chosen)
@@ -93,8 +107,16 @@ impl Terms {
             Node::Opaque(inner) => value(inner),
             Node::IsZero(inner) | Node::Not(inner) => Some((value(inner)? == 0).into()),
             Node::AtMostZero(inner) => Some((value(inner)? <= 0).into()),
-            Node::And(ref all) => all.iter().try_fold(1, |so_far, &part| if so_far == 0 { Some(0) } else { value(part) }),
-            Node::Var(_) | Node::Big(_) | Node::Apply(..) | Node::Phi(..) | Node::Set(..) | Node::Choice(..) | Node::Forall(..) => None,
+            Node::And(ref all) => {
+                all.iter().try_fold(1, |so_far, &part| if so_far == 0 { Some(0) } else { value(part) })
+            }
+            Node::Var(_)
+            | Node::Big(_)
+            | Node::Apply(..)
+            | Node::Phi(..)
+            | Node::Set(..)
+            | Node::Choice(..)
+            | Node::Forall(..) => None,
         }
     }
 }

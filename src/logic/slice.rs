@@ -33,8 +33,13 @@ impl Prover {
         self.take_in(goal, &mut slice, limits.terms).then_some(())?;
         let (steps, mut is_whole) = self.steps_behind(path, limits.steps);
         slice.in_reach = steps.iter().copied().collect();
-        let facts = steps.iter().flat_map(|&step| self.terms.conjuncts(self.step(step).assumed).into_iter().map(move |fact| (step, fact)));
-        let mut waiting: Vec<_> = facts.filter(|(_, fact)| *fact != Term::TRUE).map(|(step, fact)| (step, fact, self.atoms_near(fact))).collect();
+        let facts = steps
+            .iter()
+            .flat_map(|&step| self.terms.conjuncts(self.step(step).assumed).into_iter().map(move |fact| (step, fact)));
+        let mut waiting: Vec<_> = facts
+            .filter(|(_, fact)| *fact != Term::TRUE)
+            .map(|(step, fact)| (step, fact, self.atoms_near(fact)))
+            .collect();
         // With no atom to start from, the question is whether the path is possible at all.
         let takes_all = slice.atoms.is_empty() || self.takes_whole_path;
         loop {
@@ -56,8 +61,11 @@ impl Prover {
         }
         let mut parts = vec![self.formula(path, &mut slice)];
         // Recorded ranges stand in for the steps that were out of reach.
-        let mut ranged: Vec<(Term, Range)> = slice.seen.iter().filter_map(|&term| Some((term, self.recorded(path, term)?))).collect();
-        ranged.retain(|(term, _)| self.terms.range(*term) != Range::BOOL && (!is_whole || matches!(self.terms.node(*term), Node::Binary(..))));
+        let mut ranged: Vec<(Term, Range)> =
+            slice.seen.iter().filter_map(|&term| Some((term, self.recorded(path, term)?))).collect();
+        ranged.retain(|(term, _)| {
+            self.terms.range(*term) != Range::BOOL && (!is_whole || matches!(self.terms.node(*term), Node::Binary(..)))
+        });
         ranged.sort_by_key(|(term, _)| *term);
         parts.extend(ranged.into_iter().map(|(term, range)| self.terms.within(term, range)).collect::<Vec<_>>());
         Some((self.terms.all(parts), is_whole))
@@ -130,7 +138,11 @@ impl Prover {
         let mut found = FxHashSet::default();
         for join in joins.iter().map(|join| &self.joins[*join as usize]) {
             for &way in &join.ways {
-                found.extend(std::iter::successors(Some(way), |step| Some(self.step(*step).parent)).take_while(|step| *step != join.shared).take(32));
+                found.extend(
+                    std::iter::successors(Some(way), |step| Some(self.step(*step).parent))
+                        .take_while(|step| *step != join.shared)
+                        .take(32),
+                );
             }
         }
         found
@@ -147,13 +159,21 @@ impl Prover {
         let mut parts = self.terms.conjuncts(self.step(path).assumed);
         parts.retain(|fact| slice.chosen.contains(fact));
         if let Some(join) = self.step(path).join {
-            let ways: Vec<Term> = self.joins[join as usize].ways.clone().into_iter().map(|way| self.formula(way, slice)).collect();
+            let ways: Vec<Term> =
+                self.joins[join as usize].ways.clone().into_iter().map(|way| self.formula(way, slice)).collect();
             if slice.joins.contains(&join) {
-                parts.extend(ways.into_iter().enumerate().rev().map(|(index, way)| (index as u32, way)).reduce(|(_, later), (index, way)| {
-                    let chosen = self.terms.intern(Node::Choice(join, index), Range::BOOL);
-                    let (taken, passed) = (self.terms.implies(chosen, way), self.terms.or(chosen, later));
-                    (index, self.terms.and(taken, passed))
-                }).map(|(_, formula)| formula));
+                parts.extend(
+                    ways.into_iter()
+                        .enumerate()
+                        .rev()
+                        .map(|(index, way)| (index as u32, way))
+                        .reduce(|(_, later), (index, way)| {
+                            let chosen = self.terms.intern(Node::Choice(join, index), Range::BOOL);
+                            let (taken, passed) = (self.terms.implies(chosen, way), self.terms.or(chosen, later));
+                            (index, self.terms.and(taken, passed))
+                        })
+                        .map(|(_, formula)| formula),
+                );
             } else if !ways.contains(&before) {
                 parts.push(self.terms.any(ways));
             }

@@ -143,12 +143,17 @@ impl Node {
         match self {
             Node::Big(_) | Node::Var(_) | Node::Bool(_) | Node::Choice(..) => SmallVec::new(),
             Node::Sum(_, parts) => parts.iter().map(|part| part.0).collect(),
-            Node::Apply(_, all) | Node::Phi(_, all) | Node::Set(_, _, all) | Node::And(all) => SmallVec::from_slice(all),
+            Node::Apply(_, all) | Node::Phi(_, all) | Node::Set(_, _, all) | Node::And(all) => {
+                SmallVec::from_slice(all)
+            }
             Node::If(a, b, c) => SmallVec::from_slice(&[*a, *b, *c]),
             Node::Binary(_, a, b) => SmallVec::from_slice(&[*a, *b]),
-            Node::Wrap(_, a) | Node::Opaque(a) | Node::IsZero(a) | Node::AtMostZero(a) | Node::Not(a) | Node::Forall(_, a) => {
-                SmallVec::from_slice(&[*a])
-            }
+            Node::Wrap(_, a)
+            | Node::Opaque(a)
+            | Node::IsZero(a)
+            | Node::AtMostZero(a)
+            | Node::Not(a)
+            | Node::Forall(_, a) => SmallVec::from_slice(&[*a]),
         }
     }
 }
@@ -237,7 +242,10 @@ impl Terms {
         match value.to_i128() {
             Some(small) if small.unsigned_abs() < SMALL => self.int(small),
             exact => {
-                let magnitude = exact.and_then(i128::checked_abs).filter(|it| *it < POS_INF - 2).map_or(Range::new(POS_INF, POS_INF), Range::exactly);
+                let magnitude = exact
+                    .and_then(i128::checked_abs)
+                    .filter(|it| *it < POS_INF - 2)
+                    .map_or(Range::new(POS_INF, POS_INF), Range::exactly);
                 self.intern(Node::Big(value.clone()), magnitude.scale(if value.is_negative() { -1 } else { 1 }))
             }
         }
@@ -265,7 +273,10 @@ impl Terms {
         if let Some(&known) = self.known.get(&node) {
             return known;
         }
-        let range = linear.parts.iter().fold(Range::exactly(linear.constant), |sum, &(atom, factor)| sum.add(self.range(atom).scale(factor)));
+        let range = linear
+            .parts
+            .iter()
+            .fold(Range::exactly(linear.constant), |sum, &(atom, factor)| sum.add(self.range(atom).scale(factor)));
         self.intern(node, range)
     }
 
@@ -408,7 +419,9 @@ impl Terms {
 
     pub fn within(&mut self, term: Term, range: Range) -> Term {
         let mut facts = Vec::new();
-        for (bound, sign) in [(range.lo, -1), (range.hi, 1)].into_iter().filter(|(bound, _)| bound.unsigned_abs() < SMALL) {
+        for (bound, sign) in
+            [(range.lo, -1), (range.hi, 1)].into_iter().filter(|(bound, _)| bound.unsigned_abs() < SMALL)
+        {
             let excess = self.offset(term, -bound);
             let excess = self.add_scaled(Term::ZERO, excess, sign);
             facts.push(self.at_most_zero(excess));
@@ -476,7 +489,9 @@ impl Terms {
         // A quantifier's variables are made before those of the quantifiers inside it.
         let outermost = vars.iter().min().copied();
         let mut is_open = false;
-        self.visit(body, &mut |terms, part| is_open |= terms.is_var(part) && terms.info(part).open && Some(part) < outermost);
+        self.visit(body, &mut |terms, part| {
+            is_open |= terms.is_var(part) && terms.info(part).open && Some(part) < outermost
+        });
         self.infos[term.0 as usize].open = is_open;
         term
     }

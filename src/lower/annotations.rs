@@ -32,11 +32,17 @@ impl<'a> Lowerer<'_, 'a> {
             let extent = self.outer.annotations[*index].extent;
             extent.file == file && extent.start < end
         }) {
-            let (source, annotation) = (&self.outer.cx.unit.files[file as usize].source, &mut self.outer.annotations[index]);
+            let (source, annotation) =
+                (&self.outer.cx.unit.files[file as usize].source, &mut self.outer.annotations[index]);
             annotation.used = true;
             for item in if annotation.broken { Vec::new() } else { annotation.items.clone() } {
                 match &item.kind {
-                    ItemKind::Invariant(_) | ItemKind::LoopAssigns(_) | ItemKind::Requires(_) | ItemKind::Ensures(_) if is_loop => {
+                    ItemKind::Invariant(_)
+                    | ItemKind::LoopAssigns(_)
+                    | ItemKind::Requires(_)
+                    | ItemKind::Ensures(_)
+                        if is_loop =>
+                    {
                         for_loop.push((source, item));
                     }
                     _ => self.apply(source, &item),
@@ -48,10 +54,14 @@ impl<'a> Lowerer<'_, 'a> {
 
     fn apply(&mut self, file: &'a SourceFile, item: &Item) {
         match &item.kind {
-            ItemKind::Wraps => self.body.wraps.push(*self.wraps.insert(self.sites.add(&file.span(item.range.0, item.range.1), None))),
+            ItemKind::Wraps => {
+                self.body.wraps.push(*self.wraps.insert(self.sites.add(&file.span(item.range.0, item.range.1), None)))
+            }
             ItemKind::Label(name) => self.mark(name),
             ItemKind::Assert(node) => {
-                if let Some(formula) = self.resolve(file, self.loop_heads.last().copied(), false, |resolver| resolver.formula(node)) {
+                if let Some(formula) =
+                    self.resolve(file, self.loop_heads.last().copied(), false, |resolver| resolver.formula(node))
+                {
                     let check = self.clause_check(Rule::Assertion, file, item);
                     self.emit(Instr::Assert(formula, check));
                 }
@@ -61,9 +71,14 @@ impl<'a> Lowerer<'_, 'a> {
                 self.outer.report(file, [why.clone()]);
             }
             ItemKind::Invariant(_) | ItemKind::LoopAssigns(_) => {
-                self.outer.report(file, [Error::new(item.range, "this clause must stand just before a loop, or before its body")]);
+                self.outer.report(
+                    file,
+                    [Error::new(item.range, "this clause must stand just before a loop, or before its body")],
+                );
             }
-            _ => self.outer.report(file, [Error::unsupported(item.range, "a contract on a statement other than a loop")]),
+            _ => {
+                self.outer.report(file, [Error::unsupported(item.range, "a contract on a statement other than a loop")])
+            }
         }
     }
 
@@ -98,16 +113,26 @@ impl<'a> Lowerer<'_, 'a> {
                         }
                         resolver.formula(node)
                     });
-                    let clause = formula.map(|formula| Clause { formula, source: 0, check: Some(self.clause_check(Rule::Invariant, file, item)) });
+                    let clause = formula.map(|formula| Clause {
+                        formula,
+                        source: 0,
+                        check: Some(self.clause_check(Rule::Invariant, file, item)),
+                    });
                     if is_ensures { &mut spec.ensures } else { &mut spec.invariants }.extend(clause);
                 }
-                ItemKind::LoopAssigns(nodes) => match self.resolve(file, Some(head), true, |resolver| resolver.locations(nodes)) {
-                    Some(regions) => {
-                        let mut fresh = || Assigns { regions: Vec::new(), source: 0, check: Some(self.clause_check(Rule::Invariant, file, item)) };
-                        spec.assigns.get_or_insert_with(&mut fresh).regions.extend(regions);
+                ItemKind::LoopAssigns(nodes) => {
+                    match self.resolve(file, Some(head), true, |resolver| resolver.locations(nodes)) {
+                        Some(regions) => {
+                            let mut fresh = || Assigns {
+                                regions: Vec::new(),
+                                source: 0,
+                                check: Some(self.clause_check(Rule::Invariant, file, item)),
+                            };
+                            spec.assigns.get_or_insert_with(&mut fresh).regions.extend(regions);
+                        }
+                        None => assigns_is_whole = false,
                     }
-                    None => assigns_is_whole = false,
-                },
+                }
                 _ => self.apply(file, item),
             }
         }
@@ -135,12 +160,18 @@ impl<'a> Lowerer<'_, 'a> {
                 Err(Home::Register(var)) => (Spec::Var(var), false),
                 Err(Home::Local(local)) => (Spec::Addr(Object::Local(local)), true),
             };
-            let entry = self.definition.params.iter().position(|param| *param == id).map(|index| Var((first_param + index) as u32));
+            let entry = self
+                .definition
+                .params
+                .iter()
+                .position(|param| *param == id)
+                .map(|index| Var((first_param + index) as u32));
             variables.insert(variable.name.clone(), Binding { ty: variable.ty, spec, in_memory, entry });
         }
         let mut resolver = Resolver::new(&mut self.outer.cx, file);
         (resolver.variables, resolver.labels, resolver.in_loop) = (variables, self.marks.clone(), in_loop);
-        (resolver.logicals, resolver.implicit) = (std::mem::take(&mut self.attached.logicals), self.attached.implicit.clone());
+        (resolver.logicals, resolver.implicit) =
+            (std::mem::take(&mut self.attached.logicals), self.attached.implicit.clone());
         let result = resolver.settle(resolve);
         self.body.logicals = resolver.core_logicals();
         self.attached.logicals = resolver.logicals;
@@ -153,7 +184,10 @@ impl<'a> Lowerer<'_, 'a> {
     pub fn finish_annotations(&mut self) {
         for (file, item) in std::mem::take(&mut self.attached.loops) {
             let message = format!("`{}` has {} loops, so this matches nothing", self.source.name, self.loop_count);
-            self.outer.unit.problems.push(crate::source::Problem::warning(file.span(item.range.0, item.range.1), message));
+            self.outer
+                .unit
+                .problems
+                .push(crate::source::Problem::warning(file.span(item.range.0, item.range.1), message));
         }
     }
 }

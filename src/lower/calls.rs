@@ -10,7 +10,9 @@ use crate::frontend::types::{Kind, Member};
 pub(super) fn named_function(callee: &ast::Expr) -> Option<ast::FunctionId> {
     match &callee.kind {
         ExprKind::Function(id) => Some(*id),
-        ExprKind::Cast { operand, .. } | ExprKind::Unary(Unary::Deref | Unary::Address, operand) => named_function(operand),
+        ExprKind::Cast { operand, .. } | ExprKind::Unary(Unary::Deref | Unary::Address, operand) => {
+            named_function(operand)
+        }
         _ => None,
     }
 }
@@ -20,9 +22,25 @@ impl<'a> Lowerer<'_, 'a> {
         self.tree().function(named_function(callee)?).name.strip_prefix("__builtin_")
     }
 
-    pub fn emit_call(&mut self, result: Option<Var>, callee: Expr, args: Vec<(Expr, Scalar)>, location: Option<Location>) {
+    pub fn emit_call(
+        &mut self,
+        result: Option<Var>,
+        callee: Expr,
+        args: Vec<(Expr, Scalar)>,
+        location: Option<Location>,
+    ) {
         let (site, permitted) = (self.site(location), self.wraps);
-        let call = Call { result, callee, args, site, targets: None, precondition: None, overflow: None, ownership: None, permitted };
+        let call = Call {
+            result,
+            callee,
+            args,
+            site,
+            targets: None,
+            precondition: None,
+            overflow: None,
+            ownership: None,
+            permitted,
+        };
         self.emit(Instr::Call(call));
     }
 
@@ -35,7 +53,8 @@ impl<'a> Lowerer<'_, 'a> {
             Some(function) => Expr::Addr(Object::Function(function.sym)),
             None => self.value(callee),
         };
-        let mut args: Vec<_> = arguments.iter().map(|argument| (self.value(argument), self.scalar(argument.ty))).collect();
+        let mut args: Vec<_> =
+            arguments.iter().map(|argument| (self.value(argument), self.scalar(argument.ty))).collect();
         if function.is_some_and(|function| function.attributes.returns_twice) {
             return self.returns_twice(expr);
         }
@@ -45,7 +64,10 @@ impl<'a> Lowerer<'_, 'a> {
         self.emit_call(result, target, args, expr.location);
         let never_returns = match function {
             Some(function) => function.attributes.noreturn && !self.outer.is_said_to_return(function),
-            None => self.types().pointee(callee.ty).is_some_and(|ty| matches!(self.types()[ty].kind, Kind::Function { noreturn: true, .. })),
+            None => self
+                .types()
+                .pointee(callee.ty)
+                .is_some_and(|ty| matches!(self.types()[ty].kind, Kind::Function { noreturn: true, .. })),
         };
         if never_returns {
             self.end(Exit::Stop);
@@ -55,7 +77,8 @@ impl<'a> Lowerer<'_, 'a> {
 
     /// The interpreter takes the first return, and the verifier both.
     fn returns_twice(&mut self, expr: &ast::Expr) -> Expr {
-        let (result, first, second, after) = (self.temporary(self.scalar(expr.ty)), self.block(), self.block(), self.block());
+        let (result, first, second, after) =
+            (self.temporary(self.scalar(expr.ty)), self.block(), self.block(), self.block());
         self.switch_to(Exit::Jump(Expr::Int(i128::from(first.0) + 1), vec![first, second]), first);
         self.emit(Instr::Assign(result, Expr::Int(0)));
         self.switch_to(Exit::Goto(after), second);
@@ -77,7 +100,9 @@ impl<'a> Lowerer<'_, 'a> {
                 Constant::Int(_) => Expr::Int(1),
                 _ => self.any(Scalar::Int(IntType::BOOL), Unmodelled::Expression),
             },
-            ("object_size" | "dynamic_object_size" | "classify_type" | "assume", _) => self.unknown_value(expr.ty, Unmodelled::Expression),
+            ("object_size" | "dynamic_object_size" | "classify_type" | "assume", _) => {
+                self.unknown_value(expr.ty, Unmodelled::Expression)
+            }
             ("va_start" | "c23_va_start" | "va_end" | "va_copy", [list, ..]) => {
                 match list.without_casts().kind {
                     ExprKind::Var(_) => self.advance_list(list.without_casts()),
@@ -87,7 +112,9 @@ impl<'a> Lowerer<'_, 'a> {
             }
             (_, [a, b, result]) => {
                 let stem = name.strip_suffix("_overflow")?;
-                let (_, op) = [("add", Op::Add), ("sub", Op::Sub), ("mul", Op::Mul)].into_iter().find(|(word, _)| stem.contains(word))?;
+                let (_, op) = [("add", Op::Add), ("sub", Op::Sub), ("mul", Op::Mul)]
+                    .into_iter()
+                    .find(|(word, _)| stem.contains(word))?;
                 self.checked_operation(op, a, b, result)?
             }
             _ => return None,

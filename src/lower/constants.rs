@@ -11,7 +11,9 @@ use std::collections::BTreeMap;
 impl Lowering<'_> {
     pub(super) fn global(&mut self, id: VarId) {
         let variable = self.cx.unit.variable(id);
-        let Some(storage) = variable.storage.as_ref().filter(|storage| self.lowered_globals.insert(storage.sym)) else { return };
+        let Some(storage) = variable.storage.as_ref().filter(|storage| self.lowered_globals.insert(storage.sym)) else {
+            return;
+        };
         let mut global = self.object(storage.sym, &variable.name, variable.ty, storage.init.as_ref());
         // A weak or aliased definition may not be the one that counts.
         if !storage.defined || storage.exposed {
@@ -29,7 +31,8 @@ impl Lowering<'_> {
         let contents = init.map_or(Some(Init::Cells(Vec::new())), |init| self.contents(ty, init, &mut mentions));
         let (types, element) = (&self.cx.types, self.cx.types.innermost(ty));
         // An initialiser can make a flexible array member longer than its type.
-        let is_flexible = types.record(ty).and_then(|record| record.fields.last()).is_some_and(|last| types[last.ty].bytes.is_none());
+        let is_flexible =
+            types.record(ty).and_then(|record| record.fields.last()).is_some_and(|last| types[last.ty].bytes.is_none());
         Global {
             sym,
             name: name.to_owned(),
@@ -53,9 +56,15 @@ impl Lowering<'_> {
             None => Sym::of(&(&self.unit.file, self.unit.globals.len())),
         };
         if self.lowered_globals.insert(sym) {
-            let name = text.map_or("L\"...\"".to_owned(), |text| format!("\"{}\"", text[..text.len().min(32)].escape_ascii()));
+            let name =
+                text.map_or("L\"...\"".to_owned(), |text| format!("\"{}\"", text[..text.len().min(32)].escape_ascii()));
             let plain = self.object(sym, &name, ty, None);
-            self.unit.globals.push(Global { init: text.map(|text| Init::Text(text.to_vec())), constant: true, has_fields: false, ..plain });
+            self.unit.globals.push(Global {
+                init: text.map(|text| Init::Text(text.to_vec())),
+                constant: true,
+                has_fields: false,
+                ..plain
+            });
         }
         Object::Global(sym)
     }
@@ -66,9 +75,15 @@ impl Lowering<'_> {
             return None;
         };
         let mut cells: BTreeMap<u64, InitCell> = BTreeMap::new();
-        for (Member { offset, ty, .. }, piece, access) in pieces.into_iter().map(|(at, piece)| (at, piece, self.cx.types.access(at))).collect::<Vec<_>>() {
-            let width = access.map(|access| u64::from(access.width)).or(self.cx.types[ty].bytes.map(|bytes| bytes * 8)).unwrap_or(1 << 40);
-            let overridden = cells.range(..offset + width).rev().take_while(|(_, cell)| cell.offset + cell.width > offset);
+        for (Member { offset, ty, .. }, piece, access) in
+            pieces.into_iter().map(|(at, piece)| (at, piece, self.cx.types.access(at))).collect::<Vec<_>>()
+        {
+            let width = access
+                .map(|access| u64::from(access.width))
+                .or(self.cx.types[ty].bytes.map(|bytes| bytes * 8))
+                .unwrap_or(1 << 40);
+            let overridden =
+                cells.range(..offset + width).rev().take_while(|(_, cell)| cell.offset + cell.width > offset);
             for cell in overridden.map(|(_, cell)| *cell).collect::<Vec<_>>() {
                 cells.remove(&cell.offset);
                 if cell.offset < offset || cell.offset + cell.width > offset + width {
@@ -76,11 +91,18 @@ impl Lowering<'_> {
                     return None;
                 }
             }
-            let mut put = |offset, width, value| cells.extend((value != Constant::Int(0) && width > 0).then_some((offset, InitCell { offset, width, value })));
+            let mut put = |offset, width, value| {
+                cells.extend(
+                    (value != Constant::Int(0) && width > 0).then_some((offset, InitCell { offset, width, value })),
+                )
+            };
             match (piece, access) {
                 (Piece::Zero, _) => {}
                 (Piece::Text(ast::Expr { kind: ExprKind::Text(Some(text)), .. }), _) => {
-                    (offset..offset + width).step_by(8).zip(text).for_each(|(at, byte)| put(at, 8, Constant::Int((*byte).into())));
+                    (offset..offset + width)
+                        .step_by(8)
+                        .zip(text)
+                        .for_each(|(at, byte)| put(at, 8, Constant::Int((*byte).into())));
                     self.cx.types.records_in(ty, false, &mut self.unit.exposed);
                 }
                 (Piece::Value(expr), Some(access)) => {
@@ -90,7 +112,9 @@ impl Lowering<'_> {
                         (value, _) => value,
                     };
                     match value {
-                        Constant::Int(value) if matches!(access.alias, Alias::Field(..)) => drop(self.unit.field_values.insert((access.alias, value))),
+                        Constant::Int(value) if matches!(access.alias, Alias::Field(..)) => {
+                            drop(self.unit.field_values.insert((access.alias, value)))
+                        }
                         Constant::Unknown => {
                             self.mentioned(expr, mentions);
                             self.unit.exposed_fields.insert(access.alias);
@@ -111,7 +135,9 @@ impl Lowering<'_> {
 
     fn mentioned(&self, expr: &ast::Expr, mentions: &mut Vec<Object>) {
         Part::Expr(expr).exprs(|part| match part.kind {
-            ExprKind::Var(id) => mentions.extend(self.cx.unit.variable(id).storage.as_ref().map(|it| Object::Global(it.sym))),
+            ExprKind::Var(id) => {
+                mentions.extend(self.cx.unit.variable(id).storage.as_ref().map(|it| Object::Global(it.sym)))
+            }
             ExprKind::Function(id) => mentions.push(Object::Function(self.cx.unit.function(id).sym)),
             _ => {}
         });
@@ -134,7 +160,9 @@ impl Lowering<'_> {
     fn try_fold(&mut self, expr: &ast::Expr) -> Option<Constant> {
         let flag = |holds: bool| Constant::Int(holds.into());
         Some(match &expr.kind {
-            _ if matches!(self.cx.types[expr.ty].kind, Kind::Array(..) | Kind::Function { .. }) => self.fold_address(expr)?,
+            _ if matches!(self.cx.types[expr.ty].kind, Kind::Array(..) | Kind::Function { .. }) => {
+                self.fold_address(expr)?
+            }
             ExprKind::Int(value) => Constant::Int(*value),
             ExprKind::Float(value) => Constant::Float(value.to_bits()),
             ExprKind::LabelAddress(name) => {
@@ -148,10 +176,14 @@ impl Lowering<'_> {
             }
             ExprKind::Unary(Unary::Address, operand) => self.fold_address(operand)?,
             ExprKind::Unary(Unary::Not, operand) => flag(!self.fold_truth(operand)?),
-            ExprKind::Unary(Unary::Complement, operand) => self.fold_int(operand).map(|(value, ty)| Constant::Int(ty.wrap(!value)))?,
+            ExprKind::Unary(Unary::Complement, operand) => {
+                self.fold_int(operand).map(|(value, ty)| Constant::Int(ty.wrap(!value)))?
+            }
             ExprKind::Unary(Unary::Negate, operand) => self.fold_arithmetic(Op::Neg, operand, operand, expr.ty)?,
             ExprKind::Binary(Binary::Arith(op), a, b) => self.fold_arithmetic(*op, a, b, expr.ty)?,
-            ExprKind::Binary(Binary::Bits(op), a, b) => Constant::Int(eval::bits(*op, self.fold_int(a)?.0, self.fold_int(b)?.0)),
+            ExprKind::Binary(Binary::Bits(op), a, b) => {
+                Constant::Int(eval::bits(*op, self.fold_int(a)?.0, self.fold_int(b)?.0))
+            }
             ExprKind::Binary(Binary::Compare(op), a, b) => {
                 let (a, b) = (self.fold_int(a)?, self.fold_int(b)?);
                 flag(op.holds(a.1.meaning(a.0).cmp(&b.1.meaning(b.0))))
@@ -165,9 +197,11 @@ impl Lowering<'_> {
             // Compilers accept the name of a constant where the standard wants a literal.
             ExprKind::Var(id) if self.cx.types[expr.ty].constant && !self.cx.types[expr.ty].volatile => {
                 let storage = self.cx.unit.variable(*id).storage.as_ref().filter(|storage| !storage.exposed)?;
-                let init = storage.init.as_ref().filter(|init| !matches!(init.without_casts().kind, ExprKind::Var(_)))?;
+                let init =
+                    storage.init.as_ref().filter(|init| !matches!(init.without_casts().kind, ExprKind::Var(_)))?;
                 let mut is_cyclic = false;
-                Part::Expr(init).exprs(|part| is_cyclic |= matches!(part.kind, ExprKind::Var(other) if other.0 >= id.0));
+                Part::Expr(init)
+                    .exprs(|part| is_cyclic |= matches!(part.kind, ExprKind::Var(other) if other.0 >= id.0));
                 self.try_fold(Some(init).filter(|_| !is_cyclic)?)?
             }
             _ => return None,
@@ -185,12 +219,16 @@ impl Lowering<'_> {
             }
             Scalar::Float(width) => {
                 let x = self.try_fold(a)?;
-                let (Constant::Float(x), Constant::Float(y)) = (x, if op == Op::Neg { x } else { self.try_fold(b)? }) else { return None };
+                let (Constant::Float(x), Constant::Float(y)) = (x, if op == Op::Neg { x } else { self.try_fold(b)? })
+                else {
+                    return None;
+                };
                 Some(Constant::Float(eval::float(op, width, f64::from_bits(x), f64::from_bits(y))?.to_bits()))
             }
             Scalar::Pointer => {
                 let (pointer, index) = if self.cx.types.int(a.ty).is_some() { (b, a) } else { (a, b) };
-                let stride = self.cx.types.stride(self.cx.types.pointee(ty)?)? as i64 * if op == Op::Sub { -1 } else { 1 };
+                let stride =
+                    self.cx.types.stride(self.cx.types.pointee(ty)?)? as i64 * if op == Op::Sub { -1 } else { 1 };
                 let bytes = i64::try_from(self.fold_int(index)?.0).ok()?.checked_mul(stride)?;
                 moved(self.try_fold(pointer)?, bytes)
             }
@@ -225,11 +263,16 @@ impl Lowering<'_> {
             _ if types[to].kind == Kind::Bool => truth(value).map(|holds| Constant::Int(holds.into())),
             (Constant::Int(value), Some(Scalar::Int(ty))) => (ty.bits <= 128).then(|| Constant::Int(ty.wrap(value))),
             (Constant::Int(value), Some(Scalar::Pointer)) => Some(Constant::Int(types.target.size_type().wrap(value))),
-            (Constant::Int(value), Some(Scalar::Float(width))) => {
-                types.int(from).and_then(|ty| eval::int_to_float((value, ty), width)).map(|value| Constant::Float(value.to_bits()))
+            (Constant::Int(value), Some(Scalar::Float(width))) => types
+                .int(from)
+                .and_then(|ty| eval::int_to_float((value, ty), width))
+                .map(|value| Constant::Float(value.to_bits())),
+            (Constant::Float(bits), Some(Scalar::Float(width))) => {
+                eval::round(f64::from_bits(bits), width).map(|value| Constant::Float(value.to_bits()))
             }
-            (Constant::Float(bits), Some(Scalar::Float(width))) => eval::round(f64::from_bits(bits), width).map(|value| Constant::Float(value.to_bits())),
-            (Constant::Float(bits), Some(Scalar::Int(ty))) if matches!(types.scalar(from), Some(Scalar::Float(32 | 64))) => {
+            (Constant::Float(bits), Some(Scalar::Int(ty)))
+                if matches!(types.scalar(from), Some(Scalar::Float(32 | 64))) =>
+            {
                 eval::float_to_int(f64::from_bits(bits), ty).map(Constant::Int)
             }
             (Constant::Addr(..), Some(Scalar::Pointer)) => Some(value),

@@ -11,9 +11,15 @@ pub(super) fn convert_scalar(value: Expr, from: Scalar, to: Scalar) -> Expr {
     match (value, from, to) {
         (value, ..) if from == to => value,
         (value, Scalar::Int(from), Scalar::Int(to)) if to.includes(from) => value,
-        (Expr::Int(value), Scalar::Int(_), Scalar::Int(to)) if to.limits().is_some() || value >= 0 && to.wrap(value) == value => Expr::Int(to.wrap(value)),
+        (Expr::Int(value), Scalar::Int(_), Scalar::Int(to))
+            if to.limits().is_some() || value >= 0 && to.wrap(value) == value =>
+        {
+            Expr::Int(to.wrap(value))
+        }
         (Expr::Int(0), Scalar::Int(_), Scalar::Pointer) => Expr::Int(0),
-        (Expr::Float(bits), Scalar::Float(32 | 64), Scalar::Int(to)) if eval::float_to_int(f64::from_bits(bits), to).is_some() => {
+        (Expr::Float(bits), Scalar::Float(32 | 64), Scalar::Int(to))
+            if eval::float_to_int(f64::from_bits(bits), to).is_some() =>
+        {
             Expr::Int(f64::from_bits(bits) as i128)
         }
         (value, ..) => Expr::Convert(from, to, Box::new(value)),
@@ -50,7 +56,12 @@ impl<'a> Lowerer<'_, 'a> {
         match &expr.kind {
             ExprKind::Int(value) => Expr::Int(*value),
             ExprKind::Float(value) => Expr::Float(value.to_bits()),
-            ExprKind::Var(_) | ExprKind::Function(_) | ExprKind::Text(_) | ExprKind::Member(..) | ExprKind::CompoundLiteral(_) | ExprKind::Unary(Unary::Deref, _) => {
+            ExprKind::Var(_)
+            | ExprKind::Function(_)
+            | ExprKind::Text(_)
+            | ExprKind::Member(..)
+            | ExprKind::CompoundLiteral(_)
+            | ExprKind::Unary(Unary::Deref, _) => {
                 let place = self.place(expr);
                 self.read(&place)
             }
@@ -64,7 +75,11 @@ impl<'a> Lowerer<'_, 'a> {
                 self.effects(a);
                 self.value(b)
             }
-            ExprKind::Binary(Binary::And | Binary::Or, ..) => self.choose(expr.ty, |this, yes, no| this.branch(expr, yes, no, yes), |_, holds| Expr::Int(holds.into())),
+            ExprKind::Binary(Binary::And | Binary::Or, ..) => self.choose(
+                expr.ty,
+                |this, yes, no| this.branch(expr, yes, no, yes),
+                |_, holds| Expr::Int(holds.into()),
+            ),
             ExprKind::Binary(op, a, b) => {
                 let (a, b) = (self.operand(a), self.operand(b));
                 self.binary(expr, *op, a, b, expr.ty)
@@ -96,7 +111,13 @@ impl<'a> Lowerer<'_, 'a> {
                 self.choose(
                     expr.ty,
                     |this, yes, no| this.switch_to(Exit::Branch(is_set, yes, no), yes),
-                    |this, holds| if holds { this.convert(value.clone(), test.ty, expr.ty) } else { this.value_as(other, expr.ty) },
+                    |this, holds| {
+                        if holds {
+                            this.convert(value.clone(), test.ty, expr.ty)
+                        } else {
+                            this.value_as(other, expr.ty)
+                        }
+                    },
                 )
             }
             ExprKind::OneOf(arms) => self.one_of(arms, expr.ty),
@@ -115,7 +136,9 @@ impl<'a> Lowerer<'_, 'a> {
                 }
             }),
             ExprKind::VariableSize(operands) => match operands.first().map(|operand| &operand.kind) {
-                Some(ExprKind::Var(var)) if operands.len() == 1 && self.array_sizes.contains_key(var) => Expr::Var(self.array_sizes[var]),
+                Some(ExprKind::Var(var)) if operands.len() == 1 && self.array_sizes.contains_key(var) => {
+                    Expr::Var(self.array_sizes[var])
+                }
                 _ => {
                     operands.iter().for_each(|operand| self.effects(operand));
                     self.unknown_value(expr.ty, Unmodelled::VariableLength)
@@ -163,7 +186,12 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     /// A value that depends on a branch. `test` leaves the first of its blocks current.
-    fn choose(&mut self, ty: TypeId, test: impl FnOnce(&mut Self, BlockId, BlockId), mut arm: impl FnMut(&mut Self, bool) -> Expr) -> Expr {
+    fn choose(
+        &mut self,
+        ty: TypeId,
+        test: impl FnOnce(&mut Self, BlockId, BlockId),
+        mut arm: impl FnMut(&mut Self, bool) -> Expr,
+    ) -> Expr {
         let (result, yes, no, after) = (self.temporary(self.scalar(ty)), self.block(), self.block(), self.block());
         test(self, yes, no);
         for (holds, next) in [(true, no), (false, after)] {
@@ -192,16 +220,30 @@ impl<'a> Lowerer<'_, 'a> {
             ExprKind::Unary(Unary::Not, inner) => self.branch(inner, no, yes, next),
             ExprKind::Binary(Binary::Compare(Comparison::Eq), a, b) if is_zero(b) => self.branch(a, no, yes, next),
             ExprKind::Binary(Binary::Compare(Comparison::Ne), a, b) if is_zero(b) => self.branch(a, yes, no, next),
-            ExprKind::Binary(Binary::Compare(Comparison::Gt), a, b) if is_zero(b) && is_unsigned(a) => self.branch(a, yes, no, next),
+            ExprKind::Binary(Binary::Compare(Comparison::Gt), a, b) if is_zero(b) && is_unsigned(a) => {
+                self.branch(a, yes, no, next)
+            }
             ExprKind::Binary(op @ (Binary::And | Binary::Or), a, b) => {
                 let second = self.block();
-                if *op == Binary::And { self.branch(a, second, no, second) } else { self.branch(a, yes, second, second) }
+                if *op == Binary::And {
+                    self.branch(a, second, no, second)
+                } else {
+                    self.branch(a, yes, second, second)
+                }
                 self.branch(b, yes, no, next);
             }
-            ExprKind::Cast { operand, .. } if self.types().int(test.ty).zip(self.types().int(operand.ty)).is_some_and(|(to, from)| to.includes(from)) => {
+            ExprKind::Cast { operand, .. }
+                if self
+                    .types()
+                    .int(test.ty)
+                    .zip(self.types().int(operand.ty))
+                    .is_some_and(|(to, from)| to.includes(from)) =>
+            {
                 self.branch(operand, yes, no, next);
             }
-            ExprKind::Call(callee, arguments) if self.builtin_name(callee) == Some("expect") && arguments.len() == 2 => {
+            ExprKind::Call(callee, arguments)
+                if self.builtin_name(callee) == Some("expect") && arguments.len() == 2 =>
+            {
                 self.effects(&arguments[1]);
                 self.branch(&arguments[0], yes, no, next);
             }
@@ -249,7 +291,9 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     fn checked_conversion(&mut self, value: Expr, from: TypeId, to: TypeId, at: &ast::Expr, implicit: bool) -> Expr {
-        if let Some(target) = self.types().int(to).filter(|_| self.outer.options.conversions && self.types()[to].kind != Kind::Bool) {
+        if let Some(target) =
+            self.types().int(to).filter(|_| self.outer.options.conversions && self.types()[to].kind != Kind::Bool)
+        {
             match self.types().scalar(from) {
                 Some(Scalar::Int(source)) if implicit => self.check_narrowing(value.clone(), source, target, to, at),
                 Some(source @ Scalar::Float(_)) => {
@@ -265,14 +309,17 @@ impl<'a> Lowerer<'_, 'a> {
     fn check_bit_field(&mut self, place: &Lvalue, value: &Expr, source: &ast::Expr) {
         if let Lvalue::Memory(_, member, _) = place
             && self.outer.options.conversions
-            && let Some((from, to)) = self.types().int(member.ty).zip(self.types().access(*member).and_then(|access| access.ty.int()))
+            && let Some((from, to)) =
+                self.types().int(member.ty).zip(self.types().access(*member).and_then(|access| access.ty.int()))
         {
             self.check_narrowing(value.clone(), from, to, member.ty, source);
         }
     }
 
     fn check_narrowing(&mut self, value: Expr, from: IntType, to: IntType, named: TypeId, at: &ast::Expr) {
-        let always_fits = to.includes(from) || matches!(value, Expr::Compare(..)) || matches!(value, Expr::Int(value) if to.wrap(value) == value && value >= 0);
+        let always_fits = to.includes(from)
+            || matches!(value, Expr::Compare(..))
+            || matches!(value, Expr::Int(value) if to.wrap(value) == value && value >= 0);
         if !always_fits {
             let type_name = self.types()[named].name.clone();
             self.primitive(at, Op::Narrow, to, vec![(value, from)], type_name, None);
@@ -286,7 +333,8 @@ impl<'a> Lowerer<'_, 'a> {
         }
         let types = self.types();
         let is_narrow = types.int(written.ty).is_some_and(|ty| !ty.signed && Some(ty) != types.int(expr.ty));
-        let promoted = (is_narrow && types.int(expr.ty) == Some(types.int_type())).then(|| types[written.ty].name.clone());
+        let promoted =
+            (is_narrow && types.int(expr.ty) == Some(types.int_type())).then(|| types[written.ty].name.clone());
         Operand { value: self.value(expr), ty: expr.ty, promoted }
     }
 
@@ -303,7 +351,12 @@ impl<'a> Lowerer<'_, 'a> {
         match (op, self.types().scalar(expr.ty)) {
             (Unary::Not, Some(Scalar::Int(ty))) => {
                 let value = self.truth(value, operand.ty);
-                Expr::compare(Comparison::Eq, Scalar::Int(self.types().int(operand.ty).unwrap_or(ty)), value, Expr::Int(0))
+                Expr::compare(
+                    Comparison::Eq,
+                    Scalar::Int(self.types().int(operand.ty).unwrap_or(ty)),
+                    value,
+                    Expr::Int(0),
+                )
             }
             (Unary::Complement, Some(Scalar::Int(ty))) => match value {
                 Expr::Int(value) if ty.limits().is_some() => Expr::Int(ty.wrap(!value)),
@@ -312,9 +365,13 @@ impl<'a> Lowerer<'_, 'a> {
             (Unary::Negate, Some(Scalar::Int(ty))) => match (&operand.kind, value) {
                 // A negative literal is a number to its reader, not an operation.
                 (ExprKind::Int(value @ 0..), _) if ty.signed => Expr::Int(-value),
-                (_, value) => self.primitive(expr, Op::Neg, ty, vec![(value, ty)], self.types()[expr.ty].name.clone(), promoted),
+                (_, value) => {
+                    self.primitive(expr, Op::Neg, ty, vec![(value, ty)], self.types()[expr.ty].name.clone(), promoted)
+                }
             },
-            (Unary::Negate, Some(Scalar::Float(width))) => Expr::FloatOp(Op::Neg, width, Box::new(value), Box::new(Expr::Float(0))),
+            (Unary::Negate, Some(Scalar::Float(width))) => {
+                Expr::FloatOp(Op::Neg, width, Box::new(value), Box::new(Expr::Float(0)))
+            }
             (Unary::Negate, _) => self.opaque_operation(expr, Op::Neg, expr.ty),
             _ => self.unknown_value(expr.ty, Unmodelled::Type),
         }
@@ -337,10 +394,20 @@ impl<'a> Lowerer<'_, 'a> {
     /// The type that an lvalue's value computes in. For a pointer, the type of its index.
     fn promoted(&mut self, place: &Lvalue) -> TypeId {
         let (types, ty) = (&mut *self.outer.cx.types, place.ty());
-        let held = if let Lvalue::Memory(_, member, _) = place { types.access(*member).and_then(|access| access.ty.int()) } else { types.int(ty) };
+        let held = if let Lvalue::Memory(_, member, _) = place {
+            types.access(*member).and_then(|access| access.ty.int())
+        } else {
+            types.int(ty)
+        };
         let int = types.int_type();
         match held {
-            Some(held) if types[ty].bit_precise || held.bits > int.bits || Some(held) == types.int(ty) && held.bits == int.bits => ty,
+            Some(held)
+                if types[ty].bit_precise
+                    || held.bits > int.bits
+                    || Some(held) == types.int(ty) && held.bits == int.bits =>
+            {
+                ty
+            }
             Some(held) if !int.includes(held) => types.integer(held, "unsigned int"),
             _ => types.integer(int, "int"),
         }
@@ -354,7 +421,8 @@ impl<'a> Lowerer<'_, 'a> {
             (Binary::Arith(Op::Shl | Op::Shr), _) => self.promoted(place),
             _ => source.ty,
         };
-        let is_narrow = self.types().int(own).is_some_and(|ty| !ty.signed) && self.types().int(ty) == Some(self.types().int_type());
+        let is_narrow =
+            self.types().int(own).is_some_and(|ty| !ty.signed) && self.types().int(ty) == Some(self.types().int_type());
         let promoted = is_narrow.then(|| self.types()[own].name.clone());
         let old = Operand { value: self.convert(old, own, ty), ty, promoted };
         let new = self.binary(expr, op, old, source, ty);
@@ -368,16 +436,25 @@ impl<'a> Lowerer<'_, 'a> {
         let (x, y) = (Box::new(a.value), Box::new(b.value));
         match (op, left, right) {
             (Binary::Arith(op), ..) if self.types().is_aggregate(ty) => self.opaque_operation(expr, op, ty),
-            (Binary::Compare(op), Some(left), Some(right)) => Expr::Compare(op, left, x, Box::new(convert_scalar(*y, right, left))),
+            (Binary::Compare(op), Some(left), Some(right)) => {
+                Expr::Compare(op, left, x, Box::new(convert_scalar(*y, right, left)))
+            }
             (Binary::Bits(op), Some(Scalar::Int(left)), Some(Scalar::Int(_))) => match (&*x, &*y) {
                 (Expr::Int(x), Expr::Int(y)) => Expr::Int(eval::bits(op, *x, *y)),
                 _ => Expr::Bits(op, left, x, y),
             },
-            (Binary::Arith(op), Some(Scalar::Int(left)), Some(Scalar::Int(right))) => {
-                self.primitive(expr, op, left, vec![(*x, left), (*y, right)], self.types()[ty].name.clone(), a.promoted.or(b.promoted))
-            }
+            (Binary::Arith(op), Some(Scalar::Int(left)), Some(Scalar::Int(right))) => self.primitive(
+                expr,
+                op,
+                left,
+                vec![(*x, left), (*y, right)],
+                self.types()[ty].name.clone(),
+                a.promoted.or(b.promoted),
+            ),
             (Binary::Arith(op), Some(Scalar::Float(width)), Some(Scalar::Float(_))) => Expr::FloatOp(op, width, x, y),
-            (Binary::Arith(op), Some(Scalar::Pointer), Some(Scalar::Int(_))) => self.advance(*x, *y, a.ty, if op == Op::Sub { -1 } else { 1 }),
+            (Binary::Arith(op), Some(Scalar::Pointer), Some(Scalar::Int(_))) => {
+                self.advance(*x, *y, a.ty, if op == Op::Sub { -1 } else { 1 })
+            }
             (Binary::Arith(_), Some(Scalar::Int(_)), Some(Scalar::Pointer)) => self.advance(*y, *x, b.ty, 1),
             (Binary::Arith(_), Some(Scalar::Pointer), Some(Scalar::Pointer)) => {
                 match self.types().pointee(a.ty).and_then(|element| self.types().stride(element)) {
@@ -392,13 +469,23 @@ impl<'a> Lowerer<'_, 'a> {
     /// An operation on complex or vector integers keeps its checks, on operands that are not known.
     fn opaque_operation(&mut self, expr: &'a ast::Expr, op: Op, ty: TypeId) -> Expr {
         if let Kind::Opaque(Some(element)) = self.types()[ty].kind {
-            let args = (0..if op == Op::Neg { 1 } else { 2 }).map(|_| (self.any(Scalar::Int(element), Unmodelled::Type), element)).collect();
+            let args = (0..if op == Op::Neg { 1 } else { 2 })
+                .map(|_| (self.any(Scalar::Int(element), Unmodelled::Type), element))
+                .collect();
             self.primitive(expr, op, element, args, self.types()[ty].name.clone(), None);
         }
         self.unknown_value(ty, Unmodelled::Type)
     }
 
-    fn primitive(&mut self, expr: &ast::Expr, op: Op, ty: IntType, args: Vec<(Expr, IntType)>, type_name: String, promoted: Option<String>) -> Expr {
+    fn primitive(
+        &mut self,
+        expr: &ast::Expr,
+        op: Op,
+        ty: IntType,
+        args: Vec<(Expr, IntType)>,
+        type_name: String,
+        promoted: Option<String>,
+    ) -> Expr {
         let is_signed_cast = |mut operand: &ast::Expr| {
             while let ExprKind::Cast { operand: inner, implicit: true } = &operand.kind {
                 operand = inner;
@@ -406,10 +493,13 @@ impl<'a> Lowerer<'_, 'a> {
             matches!(&operand.kind, ExprKind::Cast { operand: inner, .. } if self.types().int(inner.ty).is_some_and(|ty| ty.signed))
         };
         let signed_casts = match &expr.kind {
-            ExprKind::Binary(_, a, b) | ExprKind::Assign(_, a, b) if !ty.signed => [is_signed_cast(a), is_signed_cast(b)],
+            ExprKind::Binary(_, a, b) | ExprKind::Assign(_, a, b) if !ty.signed => {
+                [is_signed_cast(a), is_signed_cast(b)]
+            }
             _ => [false; 2],
         };
-        let (site, subject) = (self.site(expr.location), Subject::Operation { op, ty, type_name, promoted, signed_casts });
+        let (site, subject) =
+            (self.site(expr.location), Subject::Operation { op, ty, type_name, promoted, signed_casts });
         let domain = match op {
             Op::Div | Op::Rem => self.check(Rule::DivisionByZero, site, subject.clone()),
             Op::Shl | Op::Shr => self.check(Rule::InvalidShift, site, subject.clone()),
@@ -424,12 +514,17 @@ impl<'a> Lowerer<'_, 'a> {
             _ => Some((Rule::UnsignedWrap, attributes.no_sanitize_unsigned)),
         };
         let idiom = self.idioms.get(&std::ptr::from_ref(expr)).copied().filter(|_| !ty.signed && op != Op::Narrow);
-        let intent = self.wraps.map(Intent::Wraps).or(rule.and_then(|(_, exempt)| exempt.then_some(Intent::NoSanitize))).or(idiom);
+        let intent = self
+            .wraps
+            .map(Intent::Wraps)
+            .or(rule.and_then(|(_, exempt)| exempt.then_some(Intent::NoSanitize)))
+            .or(idiom);
         let overflow = rule.and_then(|(rule, _)| self.check(rule, site, subject));
         if let Some(check) = overflow {
             self.body.checks[check.index()].intent = intent;
         }
-        let wraps = !ty.signed || op == Op::Narrow || intent.is_some() || self.tree().signed_wraps || self.source.system;
+        let wraps =
+            !ty.signed || op == Op::Narrow || intent.is_some() || self.tree().signed_wraps || self.source.system;
         let result = self.temporary(Scalar::Int(ty));
         self.emit(Instr::Primitive(Primitive { result, op, ty, args, domain, overflow, wraps, wrapped: None }));
         Expr::Var(result)

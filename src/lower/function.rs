@@ -249,10 +249,16 @@ impl<'a> Lowerer<'_, 'a> {
         self.finish_annotations();
         for (block, is_asm) in std::mem::take(&mut self.open_jumps) {
             if let Exit::Jump(_, targets) = &mut self.body.blocks[block.index()].exit {
-                targets.extend(if is_asm { self.label_scopes.keys().copied().collect() } else { self.outer.addressed_labels.clone() });
+                targets.extend(if is_asm {
+                    self.label_scopes.keys().copied().collect()
+                } else {
+                    self.outer.addressed_labels.clone()
+                });
             }
         }
-        std::mem::take(&mut self.second_returns).into_iter().for_each(|(second, first)| self.forget_after(second, first));
+        std::mem::take(&mut self.second_returns)
+            .into_iter()
+            .for_each(|(second, first)| self.forget_after(second, first));
         if !self.countdowns.is_empty() {
             let graph = Graph::new(&self.body);
             for &(check, _, _) in self.countdowns.iter().filter(|(_, var, wrapped)| !graph.is_live(*var, *wrapped)) {
@@ -268,7 +274,8 @@ impl<'a> Lowerer<'_, 'a> {
         successors[0] = vec![first];
         let reached = graph::reverse_postorder(&successors).into_iter().skip(1);
         let written = reached.flat_map(|block| &self.body.blocks[block.index()].instrs).flat_map(Instr::defines);
-        let named: std::collections::BTreeSet<Var> = written.filter(|var| self.body.vars[var.index()].name.is_some()).collect();
+        let named: std::collections::BTreeSet<Var> =
+            written.filter(|var| self.body.vars[var.index()].name.is_some()).collect();
         self.current = second;
         named.into_iter().for_each(|var| self.emit(Instr::Any(var, Unmodelled::Setjmp)));
         self.emit(Instr::Clobber(None, Unmodelled::Setjmp));

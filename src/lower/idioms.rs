@@ -17,10 +17,16 @@ pub(super) fn find(body: &Stmt) -> FxHashMap<*const Expr, Intent> {
             Part::Stmt(Stmt { kind: StmtKind::Block(all), .. }) => {
                 for pair in all.windows(2) {
                     let Some(stored) = stored_operation(&pair[0]) else { continue };
-                    let next = if let StmtKind::If(test, ..) = &pair[1].kind { Part::Expr(test) } else { Part::Stmt(&pair[1]) };
+                    let next = if let StmtKind::If(test, ..) = &pair[1].kind {
+                        Part::Expr(test)
+                    } else {
+                        Part::Stmt(&pair[1])
+                    };
                     next.walk(&mut |part| {
                         if let Part::Expr(expr) = part {
-                            found.extend(tested_operation(expr, Some(&stored)).map(|operation| (operation, Intent::CarryTest)));
+                            found.extend(
+                                tested_operation(expr, Some(&stored)).map(|operation| (operation, Intent::CarryTest)),
+                            );
                         }
                         !matches!(part, Part::Stmt(Stmt { kind: StmtKind::Block(_), .. }))
                     });
@@ -59,7 +65,9 @@ fn implicit(expr: &Expr) -> &Expr {
 
 fn operands(expr: &Expr) -> Option<(Op, &Expr, &Expr)> {
     match &expr.kind {
-        ExprKind::Binary(Binary::Arith(op), a, b) | ExprKind::Assign(Some(Binary::Arith(op)), a, b) => Some((*op, a, b)),
+        ExprKind::Binary(Binary::Arith(op), a, b) | ExprKind::Assign(Some(Binary::Arith(op)), a, b) => {
+            Some((*op, a, b))
+        }
         _ => None,
     }
 }
@@ -79,7 +87,8 @@ fn tested_operation(test: &Expr, stored: Option<&Stored>) -> Option<*const Expr>
             let (Op::Div, product, divisor) = operands(implicit(result))? else { return None };
             let operation = source(product)?;
             let (Op::Mul, a, b) = operands(operation)? else { return None };
-            return (same(a, divisor) && same(b, other) || same(b, divisor) && same(a, other)).then_some(operation as _);
+            return (same(a, divisor) && same(b, other) || same(b, divisor) && same(a, other))
+                .then_some(operation as _);
         }
         let operation = source(result)?;
         let is_test = match operands(operation)? {
@@ -95,7 +104,9 @@ fn tested_operation(test: &Expr, stored: Option<&Stored>) -> Option<*const Expr>
 fn is_negated_constant(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Unary(Unary::Negate, operand) => is_constant(operand),
-        ExprKind::Binary(Binary::Arith(Op::Sub), a, b) => matches!(a.without_casts().kind, ExprKind::Int(0)) && is_constant(b),
+        ExprKind::Binary(Binary::Arith(Op::Sub), a, b) => {
+            matches!(a.without_casts().kind, ExprKind::Int(0)) && is_constant(b)
+        }
         _ => false,
     }
 }

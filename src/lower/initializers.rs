@@ -42,15 +42,20 @@ impl<'a> Flattener<'_, 'a> {
     }
 
     fn is_text_for(&self, member: Member, init: &Expr) -> bool {
-        let is_array = matches!(self.types[member.ty].kind, Kind::Array(element, _) if self.types.int(element).is_some());
+        let is_array =
+            matches!(self.types[member.ty].kind, Kind::Array(element, _) if self.types.int(element).is_some());
         is_array && matches!(init.without_casts().kind, ExprKind::Text(_))
     }
 
     fn fill(&mut self, member: Member, init: &'a Expr, is_whole: bool) -> Option<()> {
         match &init.kind {
             _ if self.is_text_for(member, init) => self.push(member, Piece::Text(init.without_casts())),
-            ExprKind::CompoundLiteral(list) if matches!(self.types[member.ty].kind, Kind::Array(..)) => self.fill(member, list, is_whole)?,
-            ExprKind::List(_) if matches!(self.types[member.ty].kind, Kind::Opaque(_)) => self.push(member, Piece::Value(init)),
+            ExprKind::CompoundLiteral(list) if matches!(self.types[member.ty].kind, Kind::Array(..)) => {
+                self.fill(member, list, is_whole)?
+            }
+            ExprKind::List(_) if matches!(self.types[member.ty].kind, Kind::Opaque(_)) => {
+                self.push(member, Piece::Value(init))
+            }
             ExprKind::List(items) => match items.first() {
                 Some((_, first)) if self.types.scalar(member.ty).is_some() || self.is_text_for(member, first) => {
                     self.fill(member, first, is_whole)?;
@@ -75,8 +80,12 @@ impl<'a> Flattener<'_, 'a> {
         let Some((designator, rest)) = designators.split_first() else { return self.place_next(cursor, item) };
         let (depth, outer) = (cursor.len(), cursor.last()?.0);
         let paths: Vec<Vec<u64>> = match designator {
-            Designator::Field(name) => vec![self.types.path_to(outer.ty, name)?.into_iter().map(|index| index as u64).collect()],
-            Designator::Range(first, last) if last.saturating_sub(*first) < RANGE_LIMIT => (*first..=*last).map(|index| vec![index]).collect(),
+            Designator::Field(name) => {
+                vec![self.types.path_to(outer.ty, name)?.into_iter().map(|index| index as u64).collect()]
+            }
+            Designator::Range(first, last) if last.saturating_sub(*first) < RANGE_LIMIT => {
+                (*first..=*last).map(|index| vec![index]).collect()
+            }
             Designator::Range(..) => return None,
         };
         for path in paths {
@@ -124,7 +133,8 @@ impl<'a> Flattener<'_, 'a> {
     /// A union takes one item only.
     fn advance(&self, cursor: &mut Cursor) {
         if let Some((outer, index)) = cursor.last_mut() {
-            *index = if self.types.record(outer.ty).is_some_and(|record| record.is_union) { u64::MAX } else { *index + 1 };
+            *index =
+                if self.types.record(outer.ty).is_some_and(|record| record.is_union) { u64::MAX } else { *index + 1 };
         }
     }
 

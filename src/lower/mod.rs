@@ -72,7 +72,9 @@ pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
     }
     (0..tree.variables.len() as u32).for_each(|id| lowering.global(VarId(id)));
     lowering.report_unattached();
-    let fields = lowering.cx.types.records.iter().flat_map(|record| record.fields.iter().map(|field| (Alias::Field(record.key, field.offset as u32), field.name.clone())));
+    let fields = lowering.cx.types.records.iter().flat_map(|record| {
+        record.fields.iter().map(|field| (Alias::Field(record.key, field.offset as u32), field.name.clone()))
+    });
     lowering.unit.field_names = fields.collect();
     lowering.unit
 }
@@ -90,24 +92,42 @@ impl<'a> Lowering<'a> {
         let types = &*self.cx.types;
         let Kind::Function { result, params, .. } = &types[*ty].kind else { return };
         let is_read_only = |&param: &TypeId| types.pointee(param).is_none_or(|target| types[target].constant);
-        let read_only = types.is_aggregate(*result).then_some(false).into_iter().chain(params.iter().flatten().map(is_read_only)).collect();
+        let read_only = types
+            .is_aggregate(*result)
+            .then_some(false)
+            .into_iter()
+            .chain(params.iter().flatten().map(is_read_only))
+            .collect();
         // C reserves names that start with two underscores for its implementation.
         let is_reserved = *system || name.starts_with("__");
-        self.unit.declarations.push(Declaration { sym: *sym, name: name.clone(), system: is_reserved, in_library: *system, pure: attributes.pure, read_only, records });
+        self.unit.declarations.push(Declaration {
+            sym: *sym,
+            name: name.clone(),
+            system: is_reserved,
+            in_library: *system,
+            pure: attributes.pure,
+            read_only,
+            records,
+        });
     }
 
     fn define(&mut self, source: &'a ast::Function, definition: &'a ast::Definition) {
         let tree = self.cx.unit;
-        let lowered = definition.body.as_ref().map_err(String::clone).and_then(|body| function::lower(self, source, definition, body));
+        let lowered = definition
+            .body
+            .as_ref()
+            .map_err(String::clone)
+            .and_then(|body| function::lower(self, source, definition, body));
         self.labels.clear();
         self.addressed_labels.clear();
-        let (body, sites, skipped) = match lowered.and_then(|(body, sites)| validate::validate(&body).map(|()| (body, sites))) {
-            Ok((body, sites)) => (body, sites, None),
-            Err(reason) => {
-                self.forget_callers_of(definition);
-                (Body::default(), Sites::default(), Some(reason))
-            }
-        };
+        let (body, sites, skipped) =
+            match lowered.and_then(|(body, sites)| validate::validate(&body).map(|()| (body, sites))) {
+                Ok((body, sites)) => (body, sites, None),
+                Err(reason) => {
+                    self.forget_callers_of(definition);
+                    (Body::default(), Sites::default(), Some(reason))
+                }
+            };
         let params = || definition.params.iter().map(|&param| tree.variable(param).ty);
         let size = |ty: TypeId| self.cx.types[ty].bytes.filter(|_| self.cx.types.is_aggregate(ty));
         let result = self.result_type(source.ty).and_then(size);

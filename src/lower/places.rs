@@ -61,7 +61,9 @@ impl<'a> Lowerer<'_, 'a> {
                 place
             }
             // `__real__ z`
-            ExprKind::Unmodelled(Unmodelled::Type, operands) if operands.iter().all(|it| self.types().is_aggregate(it.ty)) => {
+            ExprKind::Unmodelled(Unmodelled::Type, operands)
+                if operands.iter().all(|it| self.types().is_aggregate(it.ty)) =>
+            {
                 let address = self.value(&operands[0]);
                 self.somewhere_in(address, expr.ty)
             }
@@ -102,10 +104,13 @@ impl<'a> Lowerer<'_, 'a> {
     /// `pointer + sign * index`
     pub fn advance(&mut self, pointer: Expr, index: Expr, ty: TypeId, sign: i64) -> Expr {
         match (self.types().pointee(ty).and_then(|element| self.types().stride(element)), index) {
-            (Some(stride), Expr::Int(index)) if index.abs() < 1 << 31 && stride < 1 << 31 => pointer.offset(index as i64 * stride as i64 * sign),
+            (Some(stride), Expr::Int(index)) if index.abs() < 1 << 31 && stride < 1 << 31 => {
+                pointer.offset(index as i64 * stride as i64 * sign)
+            }
             (Some(stride), index) => Expr::Offset(Box::new(pointer), Box::new(index), stride as i64 * sign),
             (None, _) => {
-                let bytes = self.any(Scalar::Int(IntType::signed(self.types().target.pointer)), Unmodelled::VariableLength);
+                let bytes =
+                    self.any(Scalar::Int(IntType::signed(self.types().target.pointer)), Unmodelled::VariableLength);
                 Expr::Offset(Box::new(pointer), Box::new(bytes), 1)
             }
         }
@@ -169,10 +174,13 @@ impl<'a> Lowerer<'_, 'a> {
     pub fn copy(&mut self, to: Expr, alias: Alias, from: Expr, ty: TypeId) {
         let mut members = Vec::new();
         // The source may lie in a union, which its address no longer shows.
-        if self.types().scalars(Member::whole(ty, alias), FIELDS_COPIED, &mut members).is_none() || self.outer.is_in_union(ty) {
+        if self.types().scalars(Member::whole(ty, alias), FIELDS_COPIED, &mut members).is_none()
+            || self.outer.is_in_union(ty)
+        {
             return self.emit(Instr::Copy { to, from, bytes: self.types()[ty].bytes.unwrap_or(0) });
         }
-        let values: Vec<_> = members.iter().map(|member| self.read(&Lvalue::Memory(from.clone(), *member, None))).collect();
+        let values: Vec<_> =
+            members.iter().map(|member| self.read(&Lvalue::Memory(from.clone(), *member, None))).collect();
         for (member, value) in members.into_iter().zip(values) {
             self.write(&Lvalue::Memory(to.clone(), member, None), value, member.ty);
         }
@@ -217,7 +225,11 @@ impl<'a> Lowerer<'_, 'a> {
             let bytes = self.types()[member.ty].bytes.unwrap_or(0);
             match piece {
                 Piece::Zero => match self.types().scalar(member.ty) {
-                    Some(scalar) => drop(self.write(&part, if matches!(scalar, Scalar::Float(_)) { Expr::Float(0) } else { Expr::Int(0) }, member.ty)),
+                    Some(scalar) => drop(self.write(
+                        &part,
+                        if matches!(scalar, Scalar::Float(_)) { Expr::Float(0) } else { Expr::Int(0) },
+                        member.ty,
+                    )),
                     None => {
                         let to = self.address(part);
                         self.emit(Instr::Zero { to, bytes });
@@ -229,7 +241,10 @@ impl<'a> Lowerer<'_, 'a> {
                     self.emit(Instr::Copy { to, from, bytes: bytes.min(self.types()[text.ty].bytes.unwrap_or(0)) });
                 }
                 Piece::Value(expr) => {
-                    let value = last.take().filter(|(known, _)| std::ptr::eq(*known, expr)).map_or_else(|| self.value(expr), |(_, value)| value);
+                    let value = last
+                        .take()
+                        .filter(|(known, _)| std::ptr::eq(*known, expr))
+                        .map_or_else(|| self.value(expr), |(_, value)| value);
                     self.write(&part, value.clone(), expr.ty);
                     last = Some((expr, value));
                 }

@@ -26,7 +26,9 @@ impl Lowering<'_> {
             root.walk(&mut |part| {
                 match part {
                     Part::Stmt(stmt) => self.inspect_stmt(stmt, &mut harmless),
-                    Part::Expr(expr) if !harmless.remove(&std::ptr::from_ref(expr)) => self.inspect_expr(expr, &mut harmless),
+                    Part::Expr(expr) if !harmless.remove(&std::ptr::from_ref(expr)) => {
+                        self.inspect_expr(expr, &mut harmless)
+                    }
                     Part::Expr(_) => {}
                 }
                 true
@@ -58,7 +60,9 @@ impl Lowering<'_> {
             StmtKind::Declare { var, init: None, .. } if self.cx.unit.variable(*var).storage.is_none() => {
                 self.cx.types.records_in(self.cx.unit.variable(*var).ty, false, &mut self.unit.exposed);
             }
-            StmtKind::Block(all) => (0..all.len()).for_each(|index| _ = self.inspect_allocation(&all[index..], harmless)),
+            StmtKind::Block(all) => {
+                (0..all.len()).for_each(|index| _ = self.inspect_allocation(&all[index..], harmless))
+            }
             StmtKind::Asm(operands, _) => operands.iter().for_each(|operand| self.expose_operand(operand)),
             _ => {}
         }
@@ -67,7 +71,9 @@ impl Lowering<'_> {
     /// `p = malloc(...)` exposes only the fields that the statements right after it do not assign.
     fn inspect_allocation(&mut self, stmts: &[Stmt], harmless: &mut FxHashSet<*const Expr>) -> Option<()> {
         let (var, source) = assignment(&stmts[0]).filter(|(var, _)| self.cx.unit.variable(*var).storage.is_none())?;
-        let contract = self.library_contract(source.without_casts()).filter(|contract| contract.params.iter().all(|ty| ty.int().is_some()))?;
+        let contract = self
+            .library_contract(source.without_casts())
+            .filter(|contract| contract.params.iter().all(|ty| ty.int().is_some()))?;
         let (mut is_fresh, mut is_zeroed) = (false, false);
         contract.walk(&mut |spec| {
             is_fresh |= matches!(spec, Spec::Fresh(..));
@@ -88,8 +94,11 @@ impl Lowering<'_> {
                 found
             };
             match &stmt.kind {
-                StmtKind::If(_, failure, None) if !mentions_it(Part::Stmt(failure)) && ends_function(failure, self) => {}
-                StmtKind::Expr(Expr { kind: ExprKind::Assign(None, target, value), .. }) if !mentions_it(Part::Expr(value)) => {
+                StmtKind::If(_, failure, None) if !mentions_it(Part::Stmt(failure)) && ends_function(failure, self) => {
+                }
+                StmtKind::Expr(Expr { kind: ExprKind::Assign(None, target, value), .. })
+                    if !mentions_it(Part::Expr(value)) =>
+                {
                     let ExprKind::Member(base, name) = &target.kind else { break };
                     let ExprKind::Unary(Unary::Deref, pointer) = &base.kind else { break };
                     let is_it = matches!(pointer.without_casts().kind, ExprKind::Var(other) if other == var);
@@ -107,7 +116,9 @@ impl Lowering<'_> {
     fn inspect_expr(&mut self, expr: &Expr, harmless: &mut FxHashSet<*const Expr>) {
         let types = &*self.cx.types;
         match &expr.kind {
-            ExprKind::Call(_, arguments) if self.library_contract(expr).is_some_and(|it| it.traits.frees.is_some() && it.result.is_none()) => {
+            ExprKind::Call(_, arguments)
+                if self.library_contract(expr).is_some_and(|it| it.traits.frees.is_some() && it.result.is_none()) =>
+            {
                 harmless.extend(arguments.iter().map(std::ptr::from_ref));
             }
             ExprKind::Call(callee, arguments) => {
@@ -118,7 +129,9 @@ impl Lowering<'_> {
                     (_, Some(Kind::Function { params: Some(params), .. })) => params.len(),
                     (Some(function), _) => function.definition.as_ref().map_or(0, |definition| {
                         let target = |ty| types.pointee(ty).and_then(|ty| self.key(ty));
-                        let agrees = |(param, argument): &(&VarId, &Expr)| target(self.cx.unit.variable(**param).ty) == target(argument.ty);
+                        let agrees = |(param, argument): &(&VarId, &Expr)| {
+                            target(self.cx.unit.variable(**param).ty) == target(argument.ty)
+                        };
                         definition.params.iter().zip(arguments).take_while(agrees).count()
                     }),
                     _ => 0,
@@ -152,13 +165,21 @@ impl Lowering<'_> {
 
     fn inspect_cast(&mut self, operand: &Expr, to: TypeId) {
         let types = &*self.cx.types;
-        let innermost = |ty| std::iter::successors(Some(ty), |ty| types.pointee(*ty)).enumerate().last().map(|(depth, ty)| (depth, self.key(ty)));
+        let innermost = |ty| {
+            std::iter::successors(Some(ty), |ty| types.pointee(*ty))
+                .enumerate()
+                .last()
+                .map(|(depth, ty)| (depth, self.key(ty)))
+        };
         let is_test = matches!(types[to].kind, Kind::Bool | Kind::Void);
-        if is_test || innermost(operand.ty) == innermost(to) || matches!(operand.without_casts().kind, ExprKind::Int(0)) {
+        if is_test || innermost(operand.ty) == innermost(to) || matches!(operand.without_casts().kind, ExprKind::Int(0))
+        {
             return;
         }
         let (from_record, to_record) = (types.pointee(operand.without_casts().ty), types.pointee(to));
-        if let Some((a, b)) = from_record.zip(to_record).filter(|(a, b)| self.key(*a).is_some() && self.key(*b).is_some()) {
+        if let Some((a, b)) =
+            from_record.zip(to_record).filter(|(a, b)| self.key(*a).is_some() && self.key(*b).is_some())
+        {
             let (mut in_a, mut in_b) = Default::default();
             types.records_in(a, false, &mut in_a);
             types.records_in(b, false, &mut in_b);

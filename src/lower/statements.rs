@@ -199,7 +199,8 @@ impl<'a> Lowerer<'_, 'a> {
             Home::Register(register) => {
                 let reads_itself = |init: &ast::Expr| {
                     let mut found = false;
-                    ast::Part::Expr(init).exprs(|expr| found |= matches!(expr.kind, ExprKind::Var(other) if other == var));
+                    ast::Part::Expr(init)
+                        .exprs(|expr| found |= matches!(expr.kind, ExprKind::Var(other) if other == var));
                     found
                 };
                 if init.is_none_or(reads_itself) {
@@ -222,7 +223,9 @@ impl<'a> Lowerer<'_, 'a> {
         let (types, ty) = (self.types(), self.tree().variable(var).ty);
         let inner = |ty: &_| if let Kind::Array(element, _) = types[*ty].kind { Some(element) } else { None };
         let (dimensions, element) = (std::iter::successors(inner(&ty), inner).count(), types.innermost(ty));
-        let bytes = types[element].bytes.filter(|_| !bounds.is_empty() && dimensions == bounds.len() && !types[element].variable)?;
+        let bytes = types[element]
+            .bytes
+            .filter(|_| !bounds.is_empty() && dimensions == bounds.len() && !types[element].variable)?;
         let size_type = types.target.size_type();
         let product = |size, bound| Expr::Wrapping(Op::Mul, size_type, Box::new(size), Box::new(bound));
         let size = self.temporary(Scalar::Int(size_type));

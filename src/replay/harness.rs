@@ -30,7 +30,13 @@ pub struct Harness<'a> {
 }
 
 fn quoted(text: &str) -> String {
-    let escape = |byte: u8| if byte.is_ascii_alphanumeric() || b"./_- ".contains(&byte) { char::from(byte).to_string() } else { format!("\\{byte:03o}") };
+    let escape = |byte: u8| {
+        if byte.is_ascii_alphanumeric() || b"./_- ".contains(&byte) {
+            char::from(byte).to_string()
+        } else {
+            format!("\\{byte:03o}")
+        }
+    };
     format!("\"{}\"", text.bytes().map(escape).collect::<String>())
 }
 
@@ -58,14 +64,25 @@ fn value(value: ReplayValue) -> String {
 fn stores(base: &str, cells: &[Cell], indent: &str) -> String {
     let store = |&(bit, width, cell): &Cell| match cell {
         ReplayValue::Float(_) => {
-            let ty = if width == 32 { "float" } else if width == 64 { "double" } else { "long double" };
+            let ty = if width == 32 {
+                "float"
+            } else if width == 64 {
+                "double"
+            } else {
+                "long double"
+            };
             format!("{indent}*({ty} *)({base} + {}) = {};\n", bit / 8, value(cell))
         }
         ReplayValue::Int(whole) if width > 64 => {
-            let halves = [(bit, 64, ReplayValue::Int((whole as u64).into())), (bit + 64, width - 64, ReplayValue::Int(whole >> 64))];
+            let halves = [
+                (bit, 64, ReplayValue::Int((whole as u64).into())),
+                (bit + 64, width - 64, ReplayValue::Int(whole >> 64)),
+            ];
             stores(base, &halves, indent)
         }
-        ReplayValue::Pointer(..) => format!("{indent}replay_put({base}, {bit}, {width}, (replay_word){});\n", value(cell)),
+        ReplayValue::Pointer(..) => {
+            format!("{indent}replay_put({base}, {bit}, {width}, (replay_word){});\n", value(cell))
+        }
         _ => format!("{indent}replay_put({base}, {bit}, {width}, {});\n", value(cell)),
     };
     cells.iter().map(store).collect()
@@ -104,7 +121,13 @@ impl<'a> Harness<'a> {
 
     fn symbols(&self, name: &str) -> Vec<String> {
         let in_library = self.program.declarations.values().any(|it| it.name == name && it.in_library);
-        let count = if name.is_empty() { 0 } else if in_library { SYMBOLS.len() } else { 1 };
+        let count = if name.is_empty() {
+            0
+        } else if in_library {
+            SYMBOLS.len()
+        } else {
+            1
+        };
         SYMBOLS[..count].iter().map(|(before, after)| format!("{before}{name}{after}")).collect()
     }
 
@@ -126,9 +149,15 @@ impl<'a> Harness<'a> {
             comment(command),
         );
         let kinds: Vec<String> = self.kinds.iter().map(|kind| format!("replay_ends_with(kind, \"{kind}\")")).collect();
-        let mut support = SUPPORT.replace("@LINE@", &span.at.line.to_string()).replace("@KINDS@", &kinds.join(" || ")).replace("@MARK@", MARK);
+        let mut support = SUPPORT
+            .replace("@LINE@", &span.at.line.to_string())
+            .replace("@KINDS@", &kinds.join(" || "))
+            .replace("@MARK@", MARK);
         for name in ["mmap", "calloc", "dprintf", "_exit"] {
-            support = support.replace(&format!("@{name}@"), &format!("{}{name}", if self.calls.contains_key(name) { "__real_" } else { "" }));
+            support = support.replace(
+                &format!("@{name}@"),
+                &format!("{}{name}", if self.calls.contains_key(name) { "__real_" } else { "" }),
+            );
         }
         text += &support.replace("@FILE@", &quoted(span.file.rsplit('/').next().unwrap_or_default()));
         text += "\n";
@@ -140,7 +169,9 @@ impl<'a> Harness<'a> {
     fn result_type(&self, name: &str) -> &'static str {
         let mut results = self.program.functions.iter().flat_map(|function| {
             function.body.instrs().filter_map(|instr| match instr {
-                Instr::Call(call) if call.direct().map_or("", |sym| self.program.name(sym)) == name => Some(function.body.type_of(call.result?)),
+                Instr::Call(call) if call.direct().map_or("", |sym| self.program.name(sym)) == name => {
+                    Some(function.body.type_of(call.result?))
+                }
                 _ => None,
             })
         });
@@ -149,32 +180,45 @@ impl<'a> Harness<'a> {
 
     /// Gives each call the result that the witness chose. Later calls repeat the last.
     fn stand_in(&self, name: &str, calls: &[&ReplayCall]) -> String {
-        let (ty, words) = (self.result_type(name), |prefix: &str| (0..WORDS).map(|index| format!("{prefix}a{index}")).collect::<Vec<_>>().join(", "));
+        let (ty, words) = (self.result_type(name), |prefix: &str| {
+            (0..WORDS).map(|index| format!("{prefix}a{index}")).collect::<Vec<_>>().join(", ")
+        });
         let mut text = String::from("\n");
         if calls.iter().any(|call| call.result.is_none()) {
             text += &format!("extern {ty} replay_real_{name}({}) __asm__(\"__real_{name}\");\n", words("replay_word "));
         }
         let body = |call: &ReplayCall| {
             let writes = call.writes.iter().filter(|write| (write.0 as usize) < WORDS);
-            let writes: String = writes.map(|(argument, offset, cells)| stores(&format!("(char *)a{argument} + {offset}"), cells, "    ")).collect();
+            let writes: String = writes
+                .map(|(argument, offset, cells)| stores(&format!("(char *)a{argument} + {offset}"), cells, "    "))
+                .collect();
             let result = call.result.map_or_else(|| format!("replay_real_{name}({})", words("")), value);
             format!("{writes}    return ({ty}){result};\n")
         };
         let mut bodies: Vec<String> = calls.iter().map(|call| body(call)).collect();
         let last = bodies.pop().unwrap_or_else(|| "    return 0;\n".to_owned());
         while bodies.pop_if(|body| *body == last).is_some() {}
-        text += &format!("{ty} replay_call_{name}({}) {{\n  static unsigned long replay_count;\n  switch (replay_count++) {{\n", words("replay_word "));
+        text += &format!(
+            "{ty} replay_call_{name}({}) {{\n  static unsigned long replay_count;\n  switch (replay_count++) {{\n",
+            words("replay_word ")
+        );
         text.extend(bodies.iter().enumerate().map(|(index, body)| format!("  case {index}:\n{body}")));
         text += &format!("  default:\n{last}  }}\n}}\n");
-        text.extend(self.symbols(name).iter().map(|symbol| format!("void __wrap_{symbol}(void) __attribute__((alias(\"replay_call_{name}\")));\n")));
+        text.extend(
+            self.symbols(name)
+                .iter()
+                .map(|symbol| format!("void __wrap_{symbol}(void) __attribute__((alias(\"replay_call_{name}\")));\n")),
+        );
         text
     }
 
     /// Defines the globals that the program only declares.
     fn globals(&self) -> String {
         const ROOM: u64 = 1 << 20;
-        let missing = self.program.globals.values().filter(|global| global.init.is_none() && global.external && !global.system);
-        let sizes: BTreeMap<&str, u64> = missing.map(|global| (global.name.as_str(), global.bytes.unwrap_or(ROOM))).collect();
+        let missing =
+            self.program.globals.values().filter(|global| global.init.is_none() && global.external && !global.system);
+        let sizes: BTreeMap<&str, u64> =
+            missing.map(|global| (global.name.as_str(), global.bytes.unwrap_or(ROOM))).collect();
         sizes.iter().map(|(name, bytes)| format!("__asm__(\".comm {name}, {bytes}, 16\");\n")).collect()
     }
 
@@ -202,21 +246,31 @@ impl<'a> Harness<'a> {
         let (name, signature) = (if entry.name == "main" { "replay_main" } else { &entry.name }, &entry.signature);
         let (mut types, mut arguments, mut records) = (Vec::new(), Vec::new(), String::new());
         for (index, argument) in self.replay.arguments.iter().enumerate() {
-            let (ty, text) = match (signature.by_value.get(index).copied().flatten(), entry.body.type_of(Var(index as u32))) {
-                (Some(bytes), _) => {
-                    records += &format!("struct replay_record_{index} {{ char bytes[{bytes}]; }}; ");
-                    (format!("struct replay_record_{index}"), format!("*(struct replay_record_{index} *){}", value(*argument)))
-                }
-                (None, Scalar::Pointer) => ("void *".to_owned(), format!("(void *){}", value(*argument))),
-                // A K&R definition converts no argument.
-                (None, ty @ Scalar::Int(whole)) if whole.bits > 32 => (c_type(Some(ty)).to_owned(), format!("({}){}", c_type(Some(ty)), value(*argument))),
-                (None, Scalar::Int(_)) => ("int".to_owned(), value(*argument)),
-                (None, ty) => (c_type(Some(ty)).to_owned(), value(*argument)),
-            };
+            let (ty, text) =
+                match (signature.by_value.get(index).copied().flatten(), entry.body.type_of(Var(index as u32))) {
+                    (Some(bytes), _) => {
+                        records += &format!("struct replay_record_{index} {{ char bytes[{bytes}]; }}; ");
+                        (
+                            format!("struct replay_record_{index}"),
+                            format!("*(struct replay_record_{index} *){}", value(*argument)),
+                        )
+                    }
+                    (None, Scalar::Pointer) => ("void *".to_owned(), format!("(void *){}", value(*argument))),
+                    // A K&R definition converts no argument.
+                    (None, ty @ Scalar::Int(whole)) if whole.bits > 32 => {
+                        (c_type(Some(ty)).to_owned(), format!("({}){}", c_type(Some(ty)), value(*argument)))
+                    }
+                    (None, Scalar::Int(_)) => ("int".to_owned(), value(*argument)),
+                    (None, ty) => (c_type(Some(ty)).to_owned(), value(*argument)),
+                };
             types.push(ty);
             arguments.push(text);
         }
-        let result = if signature.returns_record && !types.is_empty() { (types.remove(0), arguments.remove(0)).0 } else { "void".to_owned() };
+        let result = if signature.returns_record && !types.is_empty() {
+            (types.remove(0), arguments.remove(0)).0
+        } else {
+            "void".to_owned()
+        };
         match signature.by_value.iter().skip(signature.returns_record.into()).any(Option::is_some) {
             // The harness does not know the structs' C names, so it passes others of the same size.
             true => format!("{{ {records}(({result} (*)({})){name})({}); }}", types.join(", "), arguments.join(", ")),

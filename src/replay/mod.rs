@@ -59,12 +59,15 @@ impl<'a> Runner<'a> {
         let file = &program.functions[program.index[&witness.entry]].span.file;
         let is_home = |source: &&Source| *crate::scan::display_path(&source.path) == **file;
         let name = Path::new(&**file).file_name().unwrap_or_default().to_string_lossy();
-        let includes = |source: &&Source| std::fs::read(&source.path).is_ok_and(|text| memchr::memmem::find(&text, name.as_bytes()).is_some());
+        let includes = |source: &&Source| {
+            std::fs::read(&source.path).is_ok_and(|text| memchr::memmem::find(&text, name.as_bytes()).is_some())
+        };
         self.sources.iter().find(is_home).or_else(|| self.sources.iter().find(includes)).unwrap_or(&self.sources[0])
     }
 
     fn flags(source: &Source, optimise: bool) -> Vec<String> {
-        let own = [if optimise { "-O2" } else { "-O0" }, SANITIZERS].into_iter().chain(COMPILE_FLAGS.split_whitespace());
+        let own =
+            [if optimise { "-O2" } else { "-O0" }, SANITIZERS].into_iter().chain(COMPILE_FLAGS.split_whitespace());
         source.arguments.iter().cloned().chain(own.map(str::to_owned)).collect()
     }
 
@@ -72,7 +75,8 @@ impl<'a> Runner<'a> {
         let output = Command::new(&self.compiler).args(arguments).stdin(Stdio::null()).output();
         let output = output.map_err(|error| format!("cannot run `{}`: {error}", self.compiler))?;
         let errors = String::from_utf8_lossy(&output.stderr);
-        let first = errors.lines().find(|line| line.contains("error") || line.contains("cannot find")).unwrap_or_default();
+        let first =
+            errors.lines().find(|line| line.contains("error") || line.contains("cannot find")).unwrap_or_default();
         if output.status.success() { Ok(()) } else { Err(format!("the harness does not compile: {first}")) }
     }
 
@@ -85,7 +89,8 @@ impl<'a> Runner<'a> {
             self.compile(&arguments).ok().map(|()| (source, object))
         };
         let has_others = self.sources.len() > 1;
-        self.objects.get_or_init(|| self.sources.par_iter().enumerate().filter(|_| has_others).filter_map(build).collect())
+        self.objects
+            .get_or_init(|| self.sources.par_iter().enumerate().filter(|_| has_others).filter_map(build).collect())
     }
 
     /// Writes the harness to `keep`, if that is given, and runs it.
@@ -102,10 +107,15 @@ impl<'a> Runner<'a> {
         let rest = shlex::try_join(others.chain(flags.iter().map(String::as_str))).unwrap_or_default();
         let attempt = || {
             let folder = tempfile::tempdir_in(self.folder.path()).map_err(|error| error.to_string())?;
-            let (file, binary) = (keep.map_or(folder.path().join("harness.c"), Path::to_owned), folder.path().join("harness"));
+            let (file, binary) =
+                (keep.map_or(folder.path().join("harness.c"), Path::to_owned), folder.path().join("harness"));
             let text = harness.text(&home.path, &format!("{} -iquote . {} {rest}", self.compiler, file.display()));
             std::fs::write(&file, text).map_err(|error| format!("cannot write {}: {error}", file.display()))?;
-            let objects = self.nearest_first(program, witness).into_iter().filter(|(source, _)| *source != home).map(|(_, object)| object);
+            let objects = self
+                .nearest_first(program, witness)
+                .into_iter()
+                .filter(|(source, _)| *source != home)
+                .map(|(_, object)| object);
             let files = [&file].into_iter().chain(objects).map(|path| path.to_string_lossy().into_owned());
             let output = ["-iquote", ".", "-o", &binary.to_string_lossy()].map(str::to_owned);
             self.compile(&files.chain(flags.iter().cloned()).chain(output).collect::<Vec<_>>())?;
@@ -134,13 +144,18 @@ impl<'a> Runner<'a> {
             child.wait()?;
         }
         let errors = String::from_utf8_lossy(&std::fs::read(&log)?).into_owned();
-        let message = errors.lines().rev().find_map(|line| line.split_once(harness::MARK)).map(|(_, message)| message.to_owned());
+        let message =
+            errors.lines().rev().find_map(|line| line.split_once(harness::MARK)).map(|(_, message)| message.to_owned());
         Ok(match (message, status) {
             (Some(message), _) => Outcome::Reproduced(message),
             _ if witness.uninitialised => Outcome::Impossible("its witness reads a variable before it is set"),
-            (_, None) if witness.skipped_iterations > 1 << 30 => Outcome::Impossible("its witness has more loop iterations than fit in the time limit"),
+            (_, None) if witness.skipped_iterations > 1 << 30 => {
+                Outcome::Impossible("its witness has more loop iterations than fit in the time limit")
+            }
             (_, None) => Outcome::Different(format!("the run was stopped after {} s", self.limit.as_secs())),
-            (_, Some(status)) if status.code().is_none() || errors.contains("DEADLYSIGNAL") => Outcome::Different("the run crashed first".to_owned()),
+            (_, Some(status)) if status.code().is_none() || errors.contains("DEADLYSIGNAL") => {
+                Outcome::Different("the run crashed first".to_owned())
+            }
             _ => Outcome::Different("the run ended without that failure".to_owned()),
         })
     }

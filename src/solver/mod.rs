@@ -41,7 +41,13 @@ impl Solver {
     }
 
     /// `hint` gives ranges that are likely. They shape the encoding, and a wrong one is still sound.
-    pub fn check(&mut self, terms: &Terms, formula: Term, hint: &dyn Fn(Term) -> Option<Range>, wanted: &[Term]) -> Answer {
+    pub fn check(
+        &mut self,
+        terms: &Terms,
+        formula: Term,
+        hint: &dyn Fn(Term) -> Option<Range>,
+        wanted: &[Term],
+    ) -> Answer {
         timings::solver_call(|| {
             self.try_check(terms, formula, hint, wanted).unwrap_or_else(|_| {
                 self.solvers = Default::default();
@@ -51,7 +57,13 @@ impl Solver {
         })
     }
 
-    fn try_check(&mut self, terms: &Terms, formula: Term, hint: &dyn Fn(Term) -> Option<Range>, wanted: &[Term]) -> cvc5::Result<Answer> {
+    fn try_check(
+        &mut self,
+        terms: &Terms,
+        formula: Term,
+        hint: &dyn Fn(Term) -> Option<Range>,
+        wanted: &[Term],
+    ) -> cvc5::Result<Answer> {
         let manager = self.manager.get_or_insert_with(cvc5::TermManager::new);
         let mut translator = Translator::new(manager, terms, hint);
         let formula = translator.term(formula)?;
@@ -73,7 +85,11 @@ impl Solver {
                 true => term.integer_value().ok()?.parse().ok(),
                 false => term.is_boolean_value().then(|| term.boolean_value().ok()).flatten().map(i128::from),
             };
-            Answer::Sat(if wanted.is_empty() { Vec::new() } else { solver.get_values(&wanted)?.into_iter().map(number).collect() })
+            Answer::Sat(if wanted.is_empty() {
+                Vec::new()
+            } else {
+                solver.get_values(&wanted)?.into_iter().map(number).collect()
+            })
         } else {
             // A query that was cut short can leave the solver in a poor state.
             *uses = QUERIES_PER_SOLVER;
@@ -87,7 +103,9 @@ impl Solver {
 fn start(manager: &cvc5::TermManager, logic: Logic, resources: u64) -> cvc5::Result<cvc5::Solver> {
     let mut solver = cvc5::Solver::new(manager);
     let resources = resources.to_string();
-    for (option, value) in [("incremental", "true"), ("produce-models", "true"), ("decision", "internal"), ("rlimit-per", &resources)] {
+    for (option, value) in
+        [("incremental", "true"), ("produce-models", "true"), ("decision", "internal"), ("rlimit-per", &resources)]
+    {
         solver.set_option(option, value)?;
     }
     solver.set_logic(["QF_UFLIA", "QF_UFNIA", "ALL"][logic as usize])?;

@@ -25,7 +25,11 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(manager: &'a mut TermManager, terms: &'a Terms, hint: &'a dyn Fn(Term) -> Option<Range>) -> Translator<'a> {
+    pub fn new(
+        manager: &'a mut TermManager,
+        terms: &'a Terms,
+        hint: &'a dyn Fn(Term) -> Option<Range>,
+    ) -> Translator<'a> {
         let (done, choices, functions) = Default::default();
         Translator { manager, terms, hint, done, choices, functions, side_conditions: Vec::new(), logic: Logic::Linear }
     }
@@ -69,9 +73,9 @@ impl<'a> Translator<'a> {
 
     fn likely(&self, term: Term) -> Range {
         let own = match self.terms.node(term) {
-            Node::Sum(constant, parts) => {
-                parts.iter().fold(Range::exactly(*constant), |sum, (atom, factor)| sum.add(self.likely(*atom).scale(*factor)))
-            }
+            Node::Sum(constant, parts) => parts
+                .iter()
+                .fold(Range::exactly(*constant), |sum, (atom, factor)| sum.add(self.likely(*atom).scale(*factor))),
             _ => self.terms.range(term),
         };
         (self.hint)(term).map_or(own, |hint| hint.meet(own))
@@ -150,7 +154,9 @@ impl<'a> Translator<'a> {
             Node::Opaque(_) => parts.remove(0),
             Node::Set(op, sort, _) => self.collection(*op, *sort, parts)?,
             // One bound is cheaper than an equation, whose negation is a case split.
-            Node::IsZero(inner) if self.terms.is_var(*inner) && self.terms.range(*inner).lo == 0 => self.with_int(Kind::Leq, &parts[0], 0)?,
+            Node::IsZero(inner) if self.terms.is_var(*inner) && self.terms.range(*inner).lo == 0 => {
+                self.with_int(Kind::Leq, &parts[0], 0)?
+            }
             Node::IsZero(_) => self.with_int(Kind::Equal, &parts[0], 0)?,
             Node::AtMostZero(_) => self.with_int(Kind::Leq, &parts[0], 0)?,
             Node::Not(_) => self.make(Kind::Not, [&parts[0]])?,
@@ -162,9 +168,15 @@ impl<'a> Translator<'a> {
                 self.make(Kind::Forall, [&vars, &parts[0]])?
             }
         };
-        if matches!(node, Node::Var(_) | Node::Apply(..)) && !info.open && matches!(info.sort, Sort::Int | Sort::Pointer) {
+        if matches!(node, Node::Var(_) | Node::Apply(..))
+            && !info.open
+            && matches!(info.sort, Sort::Int | Sort::Pointer)
+        {
             // How high an address can be rarely matters, and the large number slows the solver.
-            self.keep_within(&smt, if info.sort == Sort::Pointer { Range::new(info.range.lo, POS_INF) } else { info.range })?;
+            self.keep_within(
+                &smt,
+                if info.sort == Sort::Pointer { Range::new(info.range.lo, POS_INF) } else { info.range },
+            )?;
         }
         self.done.insert(term, smt.clone());
         Ok(smt)
@@ -175,7 +187,9 @@ impl<'a> Translator<'a> {
         match ty.limits().filter(|(lo, hi)| range.within(Range::new(lo - (hi - lo + 1), hi + (hi - lo + 1)))) {
             Some((lo, hi)) => {
                 let mut wrapped = value.clone();
-                for (can_leave, test, limit, back) in [(range.lo < lo, Kind::Lt, lo, Kind::Add), (range.hi > hi, Kind::Gt, hi, Kind::Sub)] {
+                for (can_leave, test, limit, back) in
+                    [(range.lo < lo, Kind::Lt, lo, Kind::Add), (range.hi > hi, Kind::Gt, hi, Kind::Sub)]
+                {
                     if can_leave {
                         let (leaves, moved) = (self.with_int(test, value, limit)?, self.make(back, [value, &period])?);
                         wrapped = self.make(Kind::Ite, [&leaves, &moved, &wrapped])?;
@@ -192,15 +206,20 @@ impl<'a> Translator<'a> {
     }
 
     fn binary(&mut self, op: Operator, a: Term, b: Term, is_open: bool) -> Result<Smt> {
-        let exponent = |term: Term| if let Node::Binary(Operator::Pow2, exponent, _) = self.terms.node(term) { Some(*exponent) } else { None };
-        let is_constant = |term: Term| self.terms.constant(term).is_some() || matches!(self.terms.node(term), Node::Big(_));
+        let exponent = |term: Term| {
+            if let Node::Binary(Operator::Pow2, exponent, _) = self.terms.node(term) { Some(*exponent) } else { None }
+        };
+        let is_constant =
+            |term: Term| self.terms.constant(term).is_some() || matches!(self.terms.node(term), Node::Big(_));
         let is_linear = is_constant(b) || op == Operator::Mul && is_constant(a);
         match (op, exponent(a), exponent(b)) {
             (Operator::Pow2, ..) => return self.shift(Kind::Mult, Term::ONE, a),
             (Operator::Mul, _, Some(count)) => return self.shift(Kind::Mult, a, count),
             (Operator::Mul, Some(count), _) => return self.shift(Kind::Mult, b, count),
             (Operator::Floor, _, Some(count)) => return self.shift(Kind::IntsDivision, a, count),
-            (Operator::Mul | Operator::Div | Operator::Rem | Operator::Floor, ..) if !is_linear => self.logic = self.logic.max(Logic::Nonlinear),
+            (Operator::Mul | Operator::Div | Operator::Rem | Operator::Floor, ..) if !is_linear => {
+                self.logic = self.logic.max(Logic::Nonlinear)
+            }
             _ => {}
         }
         let (x, y) = (self.term(a)?, self.term(b)?);
@@ -245,7 +264,8 @@ impl<'a> Translator<'a> {
         let function = u32::MAX - 1 - u32::from(kind == Kind::Mult);
         let mut result = self.call(function, vec![value.clone(), count.clone()], &[Sort::Int; 2], Sort::Int)?;
         for exponent in counts.lo..=counts.hi {
-            let (power, is_it) = (self.big(&(BigInt::from(1) << exponent))?, self.with_int(Kind::Equal, &count, exponent)?);
+            let (power, is_it) =
+                (self.big(&(BigInt::from(1) << exponent))?, self.with_int(Kind::Equal, &count, exponent)?);
             let shifted = self.make(kind, [&value, &power])?;
             result = self.make(Kind::Ite, [&is_it, &shifted, &result])?;
         }
@@ -273,7 +293,9 @@ impl<'a> Translator<'a> {
             return if mask < 0 { self.make(Kind::Sub, [&x, &kept]) } else { Ok(kept) };
         }
         let (left, right) = (self.terms.range(a), self.terms.range(b));
-        if let Some(narrow) = [left, right].into_iter().find(|range| range.within(Range::new(0, (1 << SPELLED_BITS) - 1))) {
+        if let Some(narrow) =
+            [left, right].into_iter().find(|range| range.within(Range::new(0, (1 << SPELLED_BITS) - 1)))
+        {
             let mut bits = vec![self.int(0)?];
             for bit in 0..narrow.mask().count_ones() {
                 let (own, other) = (self.bit_field(&x, bit, bit + 1)?, self.bit_field(&y, bit, bit + 1)?);
@@ -288,11 +310,17 @@ impl<'a> Translator<'a> {
             let (sum, is_natural) = (self.make(Kind::Add, [&x, &y])?, self.with_int(Kind::Geq, &both, 0)?);
             let either = self.make(Kind::Sub, [&sum, &both])?;
             let signs = [self.with_int(Kind::Lt, &x, 0)?, self.with_int(Kind::Lt, &y, 0)?];
-            let (both_negative, one_negative) = (self.fold(Kind::And, signs.to_vec())?, self.fold(Kind::Or, signs.to_vec())?);
-            let (either_negative, is_negative) = (self.with_int(Kind::Lt, &either, 0)?, self.make(Kind::Not, [&is_natural])?);
-            let mut facts = vec![self.make(Kind::Equal, [&both_negative, &is_negative])?, self.make(Kind::Equal, [&one_negative, &either_negative])?];
+            let (both_negative, one_negative) =
+                (self.fold(Kind::And, signs.to_vec())?, self.fold(Kind::Or, signs.to_vec())?);
+            let (either_negative, is_negative) =
+                (self.with_int(Kind::Lt, &either, 0)?, self.make(Kind::Not, [&is_natural])?);
+            let mut facts = vec![
+                self.make(Kind::Equal, [&both_negative, &is_negative])?,
+                self.make(Kind::Equal, [&one_negative, &either_negative])?,
+            ];
             for (operand, sign) in [&x, &y].into_iter().zip(&signs) {
-                let (same_sign, is_below) = (self.make(Kind::Equal, [sign, &is_negative])?, self.make(Kind::Leq, [&both, operand])?);
+                let (same_sign, is_below) =
+                    (self.make(Kind::Equal, [sign, &is_negative])?, self.make(Kind::Leq, [&both, operand])?);
                 facts.push(self.make(Kind::Implies, [&same_sign, &is_below])?);
             }
             if let Some((lo, hi)) = ty.limits() {
@@ -300,7 +328,11 @@ impl<'a> Translator<'a> {
                 for (kind, limit) in [(Kind::Geq, lo), (Kind::Leq, hi)] {
                     given.extend([self.with_int(kind, &x, limit)?, self.with_int(kind, &y, limit)?]);
                     let xor = self.make(Kind::Sub, [&either, &both])?;
-                    results.extend([self.with_int(kind, &both, limit)?, self.with_int(kind, &either, limit)?, self.with_int(kind, &xor, limit)?]);
+                    results.extend([
+                        self.with_int(kind, &both, limit)?,
+                        self.with_int(kind, &either, limit)?,
+                        self.with_int(kind, &xor, limit)?,
+                    ]);
                 }
                 let (given, results) = (self.fold(Kind::And, given)?, self.fold(Kind::And, results)?);
                 facts.push(self.make(Kind::Implies, [&given, &results])?);
@@ -314,9 +346,17 @@ impl<'a> Translator<'a> {
         let (smt_sort, is_set) = (self.sort(sort)?, sort == Sort::Set);
         let pick = |for_set, for_bag| if is_set { for_set } else { for_bag };
         let (kind, operands) = match op {
-            SetOp::Of if operands.is_empty() => return if is_set { self.manager.mk_empty_set(smt_sort) } else { self.manager.mk_empty_bag(smt_sort) },
+            SetOp::Of if operands.is_empty() => {
+                return if is_set { self.manager.mk_empty_set(smt_sort) } else { self.manager.mk_empty_bag(smt_sort) };
+            }
             SetOp::Of => {
-                let single = |element: &Smt| if is_set { self.make(Kind::SetSingleton, [element]) } else { self.with_int(Kind::BagMake, element, 1) };
+                let single = |element: &Smt| {
+                    if is_set {
+                        self.make(Kind::SetSingleton, [element])
+                    } else {
+                        self.with_int(Kind::BagMake, element, 1)
+                    }
+                };
                 (pick(Kind::SetUnion, Kind::BagUnionDisjoint), operands.iter().map(single).collect::<Result<_>>()?)
             }
             SetOp::Union => (pick(Kind::SetUnion, Kind::BagUnionDisjoint), operands),

@@ -16,8 +16,11 @@ pub type Results = Vec<(State, Option<Term>)>;
 
 impl<'p> Engine<'p> {
     pub(super) fn call(&mut self, mut state: State, call: &'p Call) -> Results {
-        let arguments: Option<Vec<Term>> = call.args.iter().map(|(argument, _)| self.value(&mut state, argument)).collect();
-        let Some((arguments, pointer)) = arguments.zip(call.direct().map_or_else(|| self.value(&mut state, &call.callee), |_| Some(Term::ZERO))) else {
+        let arguments: Option<Vec<Term>> =
+            call.args.iter().map(|(argument, _)| self.value(&mut state, argument)).collect();
+        let Some((arguments, pointer)) =
+            arguments.zip(call.direct().map_or_else(|| self.value(&mut state, &call.callee), |_| Some(Term::ZERO)))
+        else {
             return Vec::new();
         };
         let Some(targets) = call.known_targets() else {
@@ -55,7 +58,13 @@ impl<'p> Engine<'p> {
     }
 
     /// Converts arguments as a call without a prototype would. A missing one has any value.
-    pub(super) fn pass(&mut self, state: &mut State, call: &Call, arguments: &[Term], params: impl Iterator<Item = Scalar>) -> Vec<Term> {
+    pub(super) fn pass(
+        &mut self,
+        state: &mut State,
+        call: &Call,
+        arguments: &[Term],
+        params: impl Iterator<Item = Scalar>,
+    ) -> Vec<Term> {
         let pass = |(index, to): (usize, Scalar)| match (call.args.get(index), to) {
             (Some((_, from)), _) if self.is_passed_whole(*from, to) => self.convert(state, arguments[index], *from, to),
             _ => self.fresh(state, to),
@@ -69,7 +78,13 @@ impl<'p> Engine<'p> {
         from == to || !matches!(from, Scalar::Float(_)) && bits(from) >= bits(to)
     }
 
-    pub(super) fn take_result(&mut self, state: &mut State, call: &Call, value: Option<Term>, from: Option<Scalar>) -> Option<Term> {
+    pub(super) fn take_result(
+        &mut self,
+        state: &mut State,
+        call: &Call,
+        value: Option<Term>,
+        from: Option<Scalar>,
+    ) -> Option<Term> {
         let to = self.body().type_of(call.result?);
         let from = from.filter(|from| self.is_passed_whole(*from, to))?;
         Some(self.convert(state, value?, from, to))
@@ -134,7 +149,13 @@ impl<'p> Engine<'p> {
     }
 
     fn bounds_of(&mut self, state: &State, forms: &[Term]) -> Bounds {
-        let range = |&form: &Term| if self.prover.terms.base(form).is_some() { self.prover.range(state.path, form) } else { self.prover.tight(state.path, form) };
+        let range = |&form: &Term| {
+            if self.prover.terms.base(form).is_some() {
+                self.prover.range(state.path, form)
+            } else {
+                self.prover.tight(state.path, form)
+            }
+        };
         let ranges: Vec<Range> = forms.iter().map(range).collect();
         if ranges.iter().any(|range| range.is_empty()) { Bounds::Never } else { Bounds::Within(ranges) }
     }
@@ -164,7 +185,13 @@ impl<'p> Engine<'p> {
         self.outcome.summary = self.bounds_of(state, &forms).join(&self.outcome.summary);
     }
 
-    pub(super) fn assume_summary(&mut self, state: &mut State, callee: usize, arguments: &[Term], result: Option<Term>) -> Option<()> {
+    pub(super) fn assume_summary(
+        &mut self,
+        state: &mut State,
+        callee: usize,
+        arguments: &[Term],
+        result: Option<Term>,
+    ) -> Option<()> {
         let forms = result.map(|result| self.summary_forms(callee, arguments, result)).unwrap_or_default();
         self.assume_bounds(state, &forms, &(self.summary_of)(callee))
     }

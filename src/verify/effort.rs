@@ -67,12 +67,22 @@ impl Effort {
     /// The search that comes before the solver.
     pub fn quick_search(self) -> witness::Effort {
         let scale = u64::from(self.0);
-        witness::Effort { total: (150_000 * scale).min(1_000_000), patience: (15_000 * scale).min(120_000), per_run: 10_000 + 3000 * scale, queries: 0 }
+        witness::Effort {
+            total: (150_000 * scale).min(1_000_000),
+            patience: (15_000 * scale).min(120_000),
+            per_run: 10_000 + 3000 * scale,
+            queries: 0,
+        }
     }
 
     /// The search for what no proof has settled. The entries of a program share its budget.
     pub fn deep_search(self, entries: usize, is_specified: bool) -> Option<witness::Effort> {
         let share = (u64::from(self.0) * 2 / (entries.next_power_of_two() as u64).max(2)).max(2);
-        (self.is_high() || is_specified).then_some(witness::Effort { total: 200_000 * share, patience: 80_000 * share, per_run: 40_000 * share, queries: 8 + 2 * share as u32 })
+        (self.is_high() || is_specified).then_some(witness::Effort {
+            total: 200_000 * share,
+            patience: 80_000 * share,
+            per_run: 40_000 * share,
+            queries: 8 + 2 * share as u32,
+        })
     }
 }

@@ -106,7 +106,13 @@ impl<'p> Engine<'p> {
     }
 
     pub fn empty_state(&mut self, is_initial: bool) -> State {
-        State { path: Path::ROOT, memory: self.start_memory(is_initial), registers: Vec::new(), chunks: Vec::new(), marks: Vec::new() }
+        State {
+            path: Path::ROOT,
+            memory: self.start_memory(is_initial),
+            registers: Vec::new(),
+            chunks: Vec::new(),
+            marks: Vec::new(),
+        }
     }
 
     pub(super) fn frame(&self) -> &Frame {
@@ -131,12 +137,27 @@ impl<'p> Engine<'p> {
     }
 
     /// Runs a body from a state without registers, and gives the states in which it returns.
-    pub(super) fn run_body(&mut self, function: usize, mut state: State, arguments: &[Term], logicals: Vec<Option<Term>>) -> Vec<(State, Option<Term>)> {
+    pub(super) fn run_body(
+        &mut self,
+        function: usize,
+        mut state: State,
+        arguments: &[Term],
+        logicals: Vec<Option<Term>>,
+    ) -> Vec<(State, Option<Term>)> {
         let (body, graph) = (&self.program.functions[function].body, &self.program.graphs[function]);
         state.registers = vec![UNSET; graph.slot_vars.len()];
         state.registers[..arguments.len()].copy_from_slice(arguments);
-        let (serial, temporaries, entry) = (self.prover.terms.tick(), vec![UNSET; body.vars.len()], Rc::new(state.clone()));
-        self.frames.push(Frame { function, serial, temporaries, flow: Flow::default(), entry, logicals, split_on: None });
+        let (serial, temporaries, entry) =
+            (self.prover.terms.tick(), vec![UNSET; body.vars.len()], Rc::new(state.clone()));
+        self.frames.push(Frame {
+            function,
+            serial,
+            temporaries,
+            flow: Flow::default(),
+            entry,
+            logicals,
+            split_on: None,
+        });
         self.send(BlockId(0), state);
         self.run_steps(&graph.steps);
         let mut returned = self.frames.pop().map(|frame| frame.flow.returned).unwrap_or_default();
@@ -161,7 +182,9 @@ impl<'p> Engine<'p> {
                     for state in self.take_waiting(*block) {
                         // A loop that never repeats, or is entered elsewhere, still has its invariant checked.
                         let clauses = self.body().loop_at(*block).map_or(&[][..], |spec| &spec.invariants);
-                        clauses.iter().for_each(|clause| drop(self.check_formula(state.clone(), &clause.formula, clause.check)));
+                        clauses
+                            .iter()
+                            .for_each(|clause| drop(self.check_formula(state.clone(), &clause.formula, clause.check)));
                         self.run_block(*block, 0, state);
                     }
                 }
@@ -175,9 +198,14 @@ impl<'p> Engine<'p> {
         for (index, instr) in block.instrs.iter().enumerate().skip(from) {
             let mut results = match instr {
                 Instr::Call(call) => self.call(state, call),
-                Instr::Assert(formula, check) => self.check_formula(state, formula, Some(*check)).into_iter().map(|state| (state, None)).collect(),
+                Instr::Assert(formula, check) => {
+                    self.check_formula(state, formula, Some(*check)).into_iter().map(|state| (state, None)).collect()
+                }
                 Instr::Load(_, place) | Instr::Store(place, _) if self.owning => self.owned_access(state, instr, place),
-                _ => match self.bound_index(&mut state, instr, &block.instrs[index + 1..]).and_then(|()| self.simple(&mut state, instr)) {
+                _ => match self
+                    .bound_index(&mut state, instr, &block.instrs[index + 1..])
+                    .and_then(|()| self.simple(&mut state, instr))
+                {
                     Some(()) => continue,
                     None => return,
                 },
@@ -225,7 +253,11 @@ impl<'p> Engine<'p> {
             Instr::Copy { to, bytes, .. } | Instr::Zero { to, bytes } => {
                 let to = self.value(state, to)?;
                 let area = self.area(to, *bytes, Access::BYTE);
-                let write = if let Instr::Copy { from, .. } = instr { Write::Copy(area, self.value(state, from)?) } else { Write::Zero(area) };
+                let write = if let Instr::Copy { from, .. } = instr {
+                    Write::Copy(area, self.value(state, from)?)
+                } else {
+                    Write::Zero(area)
+                };
                 self.overwrite(state, write, &[area]);
             }
             Instr::Declare(local, size) => {
@@ -267,7 +299,11 @@ impl<'p> Engine<'p> {
                 for &(low, high, to) in cases {
                     let terms = &mut self.prover.terms;
                     let (low_term, high_term) = (terms.int(low), terms.int(high));
-                    let bounds = if low == high { vec![terms.eq(value, low_term)] } else { vec![terms.le(low_term, value), terms.le(value, high_term)] };
+                    let bounds = if low == high {
+                        vec![terms.eq(value, low_term)]
+                    } else {
+                        vec![terms.le(low_term, value), terms.le(value, high_term)]
+                    };
                     let matches = terms.all(bounds);
                     let differs = terms.not(matches);
                     self.prover.assume(state.path, matches).into_iter().for_each(|path| self.send(to, state.on(path)));
@@ -319,7 +355,8 @@ impl<'p> Engine<'p> {
     }
 
     pub(super) fn get(&mut self, state: &mut State, var: Var) -> Term {
-        let value = self.graph().slots[var.index()].map_or(self.frame().temporaries[var.index()], |slot| state.registers[slot as usize]);
+        let value = self.graph().slots[var.index()]
+            .map_or(self.frame().temporaries[var.index()], |slot| state.registers[slot as usize]);
         let wrapped = if let Node::Wrap(ty, inner) = *self.prover.terms.node(value) { Some((ty, inner)) } else { None };
         let better = match wrapped {
             _ if value == UNSET => self.fresh(state, self.body().type_of(var)),
@@ -355,8 +392,14 @@ impl<'p> Engine<'p> {
     /// Whether a fact holds, which is recorded as the check's result in this state.
     pub(super) fn check(&mut self, path: Path, check: Option<CheckId>, fact: Term) -> bool {
         let goal = check.map_or(Goal::Ignore, |check| self.goal(self.key(check)));
-        let Some(check) = check.filter(|_| goal == Goal::Prove) else { return goal == Goal::Proved || self.prover.shows(path, fact) };
-        let proof = if self.has_failed(self.key(check)) && !self.prover.shows(path, fact) { Proof::Unproved } else { self.prover.prove(path, fact) };
+        let Some(check) = check.filter(|_| goal == Goal::Prove) else {
+            return goal == Goal::Proved || self.prover.shows(path, fact);
+        };
+        let proof = if self.has_failed(self.key(check)) && !self.prover.shows(path, fact) {
+            Proof::Unproved
+        } else {
+            self.prover.prove(path, fact)
+        };
         let status = match proof {
             Proof::Proved => Status::Proved,
             _ if self.in_ioc && self.body().checks[check.index()].rule.is_overflow() => Status::Intended,
@@ -369,7 +412,8 @@ impl<'p> Engine<'p> {
     pub(super) fn goal(&self, (sym, check): CheckKey) -> Goal {
         let function = self.program.index[&sym];
         // A function that is verified for all arguments needs no second look where it is inlined.
-        let is_covered = self.frames.first().is_some_and(|root| root.function != function) && self.knowledge.takes_anything[function];
+        let is_covered = self.frames.first().is_some_and(|root| root.function != function)
+            && self.knowledge.takes_anything[function];
         match self.knowledge.goals[function][check.index()] {
             Goal::Prove if self.quiet || is_covered => Goal::Ignore,
             goal => goal,
@@ -389,7 +433,11 @@ impl<'p> Engine<'p> {
     }
 
     pub(super) fn failure(&mut self, path: Path, fact: Term, proof: Proof, missing: Option<String>) -> Status {
-        let mut reason = if proof == Proof::OverBudget { Reason::Budget } else { missing.map_or(Reason::Unbounded, Reason::Missing) };
+        let mut reason = if proof == Proof::OverBudget {
+            Reason::Budget
+        } else {
+            missing.map_or(Reason::Unbounded, Reason::Missing)
+        };
         let (mut pending, mut budget) = (vec![fact], 64);
         while let Some(part) = pending.pop().filter(|_| budget > 0) {
             budget -= 1;

@@ -29,7 +29,8 @@ pub struct Mode {
 }
 
 impl Mode {
-    pub const CHEAP: Mode = Mode { budget: Budget::NONE, guess: false, peel: 0, induction: 0, partition: false, work: 25_000 };
+    pub const CHEAP: Mode =
+        Mode { budget: Budget::NONE, guess: false, peel: 0, induction: 0, partition: false, work: 25_000 };
 }
 
 /// What a run is to do with a check.
@@ -70,7 +71,10 @@ pub enum Status {
     /// It may fail in an `ioc` case, and nowhere else.
     Intended,
     /// `always` tells that it fails in every state that reaches it.
-    Open { reason: Reason, always: bool },
+    Open {
+        reason: Reason,
+        always: bool,
+    },
 }
 
 impl Status {
@@ -112,7 +116,9 @@ impl Bounds {
     fn combine(&self, other: &Bounds, combine: impl Fn(Range, Range) -> Range) -> Bounds {
         match (self, other) {
             (Bounds::Never, known) | (known, Bounds::Never) => known.clone(),
-            (Bounds::Within(a), Bounds::Within(b)) => Bounds::Within(a.iter().zip(b).map(|(a, b)| combine(*a, *b)).collect()),
+            (Bounds::Within(a), Bounds::Within(b)) => {
+                Bounds::Within(a.iter().zip(b).map(|(a, b)| combine(*a, *b)).collect())
+            }
         }
     }
 }

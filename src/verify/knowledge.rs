@@ -44,21 +44,40 @@ pub struct Inputs {
 
 impl<'p> Knowledge<'p> {
     /// `cycles` lists the call graph's strongly connected parts, callees first.
-    pub fn new(program: &'p Program, primitives: &'p Primitives, cycles: &[Vec<usize>], inline_limit: usize) -> Knowledge<'p> {
+    pub fn new(
+        program: &'p Program,
+        primitives: &'p Primitives,
+        cycles: &[Vec<usize>],
+        inline_limit: usize,
+    ) -> Knowledge<'p> {
         let count = program.functions.len();
-        let (mut is_recursive, mut is_called, mut inlined, mut costs) = (vec![false; count], vec![false; count], vec![false; count], vec![0usize; count]);
+        let (mut is_recursive, mut is_called, mut inlined, mut costs) =
+            (vec![false; count], vec![false; count], vec![false; count], vec![0usize; count]);
         for (cycle, &index) in cycles.iter().flat_map(|cycle| cycle.iter().map(move |index| (cycle, index))) {
             let (function, linkage) = (&program.functions[index], &program.linkage[index]);
             is_recursive[index] = cycle.len() > 1 || linkage.callees.contains(&index);
             linkage.callees.iter().for_each(|callee| is_called[*callee] = true);
-            let targets = function.body.calls().filter_map(Call::known_targets).flatten().filter_map(|sym| program.index.get(sym));
-            let size = function.body.size() + targets.filter(|callee| inlined[**callee]).map(|callee| costs[*callee]).sum::<usize>();
+            let targets = function
+                .body
+                .calls()
+                .filter_map(Call::known_targets)
+                .flatten()
+                .filter_map(|sym| program.index.get(sym));
+            let size = function.body.size()
+                + targets.filter(|callee| inlined[**callee]).map(|callee| costs[*callee]).sum::<usize>();
             // Each loop is run several times.
             costs[index] = size * if linkage.loop_effects.is_empty() { 1 } else { 3 };
-            let is_plain = program.contract(function.sym).is_none() && function.body.checks.iter().all(|check| !matches!(check.subject, Subject::Clause(_)));
-            inlined[index] = is_plain && !is_recursive[index] && program.analysed(function.sym).is_some() && costs[index] <= inline_limit;
+            let is_plain = program.contract(function.sym).is_none()
+                && function.body.checks.iter().all(|check| !matches!(check.subject, Subject::Clause(_)));
+            inlined[index] = is_plain
+                && !is_recursive[index]
+                && program.analysed(function.sym).is_some()
+                && costs[index] <= inline_limit;
         }
-        let mut inputs: Vec<Inputs> = (0..count).into_par_iter().map(|index| own_inputs(program, index, &inlined, &is_recursive, is_called[index])).collect();
+        let mut inputs: Vec<Inputs> = (0..count)
+            .into_par_iter()
+            .map(|index| own_inputs(program, index, &inlined, &is_recursive, is_called[index]))
+            .collect();
         for &index in cycles.iter().flatten() {
             let mut own = std::mem::take(&mut inputs[index]);
             for &callee in program.linkage[index].callees.iter().filter(|callee| inlined[**callee]) {
@@ -79,16 +98,38 @@ impl<'p> Knowledge<'p> {
             let calls = inputs[index].bodies.iter().flat_map(|body| program.functions[*body].body.calls());
             calls.filter_map(Call::known_targets).flatten().filter_map(|sym| program.contract(*sym))
         };
-        let owns_heap: Vec<bool> = (0..count).map(|index| program.describes_heap(&program.functions[index]) || contracts(index).any(Contract::has_heap)).collect();
-        let has_clauses = |function: &Function| program.contract(function.sym).is_some() || function.body.checks.iter().any(|check| matches!(check.subject, Subject::Clause(_)));
-        let is_specified = (0..count).map(|index| has_clauses(&program.functions[index]) || contracts(index).any(|it| !it.library)).collect();
+        let owns_heap: Vec<bool> = (0..count)
+            .map(|index| program.describes_heap(&program.functions[index]) || contracts(index).any(Contract::has_heap))
+            .collect();
+        let has_clauses = |function: &Function| {
+            program.contract(function.sym).is_some()
+                || function.body.checks.iter().any(|check| matches!(check.subject, Subject::Clause(_)))
+        };
+        let is_specified = (0..count)
+            .map(|index| has_clauses(&program.functions[index]) || contracts(index).any(|it| !it.library))
+            .collect();
         let (goals, takes_anything, stores, distrusted, laws) = Default::default();
-        Knowledge { program, primitives, goals, inlined, takes_anything, is_recursive, is_called, owns_heap, is_specified, stores, distrusted, laws, inputs }
+        Knowledge {
+            program,
+            primitives,
+            goals,
+            inlined,
+            takes_anything,
+            is_recursive,
+            is_called,
+            owns_heap,
+            is_specified,
+            stores,
+            distrusted,
+            laws,
+            inputs,
+        }
     }
 
     /// Whether what its callers pass does not matter.
     pub fn always_takes_anything(&self, function: usize) -> bool {
-        self.program.linkage[function].entry != Entry::No || self.program.contract(self.program.functions[function].sym).is_some()
+        self.program.linkage[function].entry != Entry::No
+            || self.program.contract(self.program.functions[function].sym).is_some()
     }
 
     /// The kinds of cell that an instance of a predicate may own.
@@ -109,7 +150,8 @@ impl<'p> Knowledge<'p> {
     }
 
     pub fn named_globals(&self, function: usize) -> Vec<Sym> {
-        let is_variable = |sym: &Sym| self.program.globals.get(sym).is_some_and(|global| !global.constant && !global.system);
+        let is_variable =
+            |sym: &Sym| self.program.globals.get(sym).is_some_and(|global| !global.constant && !global.system);
         self.inputs[function].globals.iter().copied().filter(is_variable).collect()
     }
 
@@ -118,20 +160,36 @@ impl<'p> Knowledge<'p> {
         let inputs = &self.inputs[function];
         let stores = self.stores.as_ref().map(|stores| {
             let of_globals = inputs.globals.iter().flat_map(|sym| stores.range(super::stored::keys_of(*sym)));
-            of_globals.chain(inputs.fields.iter().filter_map(|alias| stores.get_key_value(&Private::Field(*alias)))).collect::<Vec<_>>()
+            of_globals
+                .chain(inputs.fields.iter().filter_map(|alias| stores.get_key_value(&Private::Field(*alias))))
+                .collect::<Vec<_>>()
         });
         let is_read = !inputs.globals.is_empty() || !inputs.fields.is_empty();
-        let records = |&body: &usize| body != function && !self.takes_anything[body] && self.goals[body].contains(&Goal::Prove);
-        let is_near = |key: &&CheckKey| inputs.bodies.iter().chain(&inputs.callees).any(|other| self.program.functions[*other].sym == key.0);
+        let records =
+            |&body: &usize| body != function && !self.takes_anything[body] && self.goals[body].contains(&Goal::Prove);
+        let is_near = |key: &&CheckKey| {
+            inputs.bodies.iter().chain(&inputs.callees).any(|other| self.program.functions[*other].sym == key.0)
+        };
         let distrusted: Vec<_> = self.distrusted.iter().filter(is_near).collect();
-        fingerprint(&(inputs.hash, stores.filter(|_| is_read), inputs.bodies.iter().map(records).collect::<Vec<_>>(), distrusted, &self.laws))
+        fingerprint(&(
+            inputs.hash,
+            stores.filter(|_| is_read),
+            inputs.bodies.iter().map(records).collect::<Vec<_>>(),
+            distrusted,
+            &self.laws,
+        ))
     }
 }
 
 fn own_inputs(program: &Program, index: usize, inlined: &[bool], is_recursive: &[bool], is_called: bool) -> Inputs {
     let (function, linkage) = (&program.functions[index], &program.linkage[index]);
-    let mut inputs = Inputs { bodies: vec![index], callees: linkage.callees.iter().copied().filter(|callee| !inlined[*callee]).collect(), ..Inputs::default() };
-    let mut pending: Vec<Sym> = function.body.calls().filter_map(Call::known_targets).flatten().copied().chain([function.sym]).collect();
+    let mut inputs = Inputs {
+        bodies: vec![index],
+        callees: linkage.callees.iter().copied().filter(|callee| !inlined[*callee]).collect(),
+        ..Inputs::default()
+    };
+    let mut pending: Vec<Sym> =
+        function.body.calls().filter_map(Call::known_targets).flatten().copied().chain([function.sym]).collect();
     function.body.objects(&mut |object| pending.extend(object.sym()));
     let (mut named, mut parts, mut has_specs) = (BTreeSet::new(), Vec::new(), !function.body.logicals.is_empty());
     let mut note_spec = |spec: &Spec, pending: &mut Vec<Sym>| match spec {
@@ -158,16 +216,42 @@ fn own_inputs(program: &Program, index: usize, inlined: &[bool], is_recursive: &
         let callee = defined.map(|callee| {
             let Function { body, signature, .. } = &program.functions[callee];
             let types: Vec<_> = body.vars[..body.params as usize].iter().map(|param| param.ty).collect();
-            (types, body.result, &signature.by_value, program.linkage[callee].effects_hash, program.linkage[callee].entry, inlined[callee], is_recursive[callee])
+            (
+                types,
+                body.result,
+                &signature.by_value,
+                program.linkage[callee].effects_hash,
+                program.linkage[callee].entry,
+                inlined[callee],
+                is_recursive[callee],
+            )
         });
-        let bodiless = defined.is_none().then(|| (program.unlisted_effects(sym).map(|_| program.outside_hash), program.declarations.get(&sym), program.index.contains_key(&sym)));
+        let bodiless = defined.is_none().then(|| {
+            (
+                program.unlisted_effects(sym).map(|_| program.outside_hash),
+                program.declarations.get(&sym),
+                program.index.contains_key(&sym),
+            )
+        });
         parts.push(fingerprint(&(sym, contract, callee, bodiless)));
     }
-    let places = function.body.instrs().filter_map(|instr| if let Instr::Load(_, place) | Instr::Store(place, _) = instr { Some(place.access.alias) } else { None });
+    let places = function.body.instrs().filter_map(|instr| {
+        if let Instr::Load(_, place) | Instr::Store(place, _) = instr { Some(place.access.alias) } else { None }
+    });
     inputs.fields.extend(places.filter(|alias| program.is_private(*alias)));
-    let first_values: Vec<_> = inputs.fields.iter().map(|alias| program.field_values.range((*alias, i128::MIN)..=(*alias, i128::MAX)).collect::<Vec<_>>()).collect();
-    let definitions: Vec<_> = program.definitions.iter().filter(|_| has_specs || uses_heap).map(|(sym, (definition, _))| (sym, definition)).collect();
-    let calls_unknown = function.body.calls().any(|call| call.known_targets().is_none()).then_some(program.outside_hash);
+    let first_values: Vec<_> = inputs
+        .fields
+        .iter()
+        .map(|alias| program.field_values.range((*alias, i128::MIN)..=(*alias, i128::MAX)).collect::<Vec<_>>())
+        .collect();
+    let definitions: Vec<_> = program
+        .definitions
+        .iter()
+        .filter(|_| has_specs || uses_heap)
+        .map(|(sym, (definition, _))| (sym, definition))
+        .collect();
+    let calls_unknown =
+        function.body.calls().any(|call| call.known_targets().is_none()).then_some(program.outside_hash);
     let context = (program.target, is_called, calls_unknown, &inputs.fields, first_values, definitions);
     inputs.own_hash = fingerprint(&(function.sym, &function.name, &function.body, parts, context));
     inputs.hash = inputs.own_hash;

@@ -67,9 +67,14 @@ impl<'p> Engine<'p> {
     }
 
     pub(super) fn run_loop(&mut self, cycle: &'p Loop) {
-        let is_plain = !self.owning && !self.is_specified && self.body().loops.is_empty() && self.body().logicals.is_empty();
-        let mut entered = self.frame().flow.waiting.iter().filter(|(block, states)| cycle.contains(**block) && !states.is_empty());
-        if is_plain && self.is_spent() && entered.any(|(block, _)| *block != cycle.head || self.work_done() > 2 * self.mode.work) {
+        let is_plain =
+            !self.owning && !self.is_specified && self.body().loops.is_empty() && self.body().logicals.is_empty();
+        let mut entered =
+            self.frame().flow.waiting.iter().filter(|(block, states)| cycle.contains(**block) && !states.is_empty());
+        if is_plain
+            && self.is_spent()
+            && entered.any(|(block, _)| *block != cycle.head || self.work_done() > 2 * self.mode.work)
+        {
             return self.run_once(cycle);
         }
         // A jump into the middle runs to the head first, and is then one more way to enter.
@@ -85,7 +90,10 @@ impl<'p> Engine<'p> {
         }
         for state in states {
             match spec {
-                None if self.mode.partition && !self.quiet && !self.owning && self.run_partitioned(cycle, &state).is_some() => {}
+                None if self.mode.partition
+                    && !self.quiet
+                    && !self.owning
+                    && self.run_partitioned(cycle, &state).is_some() => {}
                 None if !self.owning => {
                     let head = self.forget(cycle, state, None);
                     let out = self.run_from_head(cycle, head).out;
@@ -137,7 +145,8 @@ impl<'p> Engine<'p> {
         let (body, mut found) = (self.body(), std::collections::BTreeMap::new());
         for instr in cycle.blocks.iter().flat_map(|block| &body.blocks[block.index()].instrs) {
             for (var, slot) in instr.defines().filter_map(|var| Some((var, self.graph().slots[var.index()]?))) {
-                let moves = matches!(instr, Instr::Assign(_, value @ Expr::Offset(..)) if *value.base() == Expr::Var(var));
+                let moves =
+                    matches!(instr, Instr::Assign(_, value @ Expr::Offset(..)) if *value.base() == Expr::Var(var));
                 found.entry(slot as usize).or_insert((var, true)).1 &= moves;
             }
         }
@@ -145,7 +154,12 @@ impl<'p> Engine<'p> {
     }
 
     /// With `within`, the loop is trusted to write no memory but those areas.
-    pub(super) fn forget(&mut self, cycle: &Loop, entry: State, within: Option<std::rc::Rc<[super::memory::Area]>>) -> Head {
+    pub(super) fn forget(
+        &mut self,
+        cycle: &Loop,
+        entry: State,
+        within: Option<std::rc::Rc<[super::memory::Area]>>,
+    ) -> Head {
         let (mut state, birth, mut varying) = (entry.clone(), self.prover.terms.tick(), Vec::new());
         for (slot, var, moves) in self.assigned(cycle) {
             let (ty, old) = (self.body().type_of(var), entry.registers[slot]);
@@ -160,12 +174,21 @@ impl<'p> Engine<'p> {
             state.registers[slot] = self.prover.terms.add(start, atom);
             if old != UNSET && !matches!(ty, Scalar::Float(_)) {
                 self.causes.insert(atom, Reason::Invariant);
-                varying.push(Varying { atom, source: Source::Register(slot, start), at_entry: self.prover.terms.sub(old, start) });
+                varying.push(Varying {
+                    atom,
+                    source: Source::Register(slot, start),
+                    at_entry: self.prover.terms.sub(old, start),
+                });
             }
         }
         let effects = &self.program.linkage[self.frame().function].loop_effects[&cycle.head];
-        let is_timeless = cycle.blocks.iter().flat_map(|block| &self.body().blocks[block.index()].instrs).any(|instr| matches!(instr, Instr::Clobber(None, Unmodelled::Setjmp)));
-        let write = if is_timeless { Write::Everything } else { Write::Effects(effects.clone(), self.frame().serial, within) };
+        let is_timeless = cycle
+            .blocks
+            .iter()
+            .flat_map(|block| &self.body().blocks[block.index()].instrs)
+            .any(|instr| matches!(instr, Instr::Clobber(None, Unmodelled::Setjmp)));
+        let write =
+            if is_timeless { Write::Everything } else { Write::Effects(effects.clone(), self.frame().serial, within) };
         let memory = (**effects != Effects::default()).then(|| self.write(state.memory, write));
         state.memory = memory.unwrap_or(state.memory);
         Head { entry, states: vec![state], varying, birth, memory }
@@ -180,11 +203,16 @@ impl<'p> Engine<'p> {
         let is_spent = self.is_spent();
         if self.quiet && (cycle.depth > 2 || is_spent) {
             // Inside another loop's trial, it is enough to tell the exits what was found.
-            let exits = trial.out.waiting.values_mut().flatten().chain(trial.out.returned.iter_mut().map(|(state, _)| state));
-            exits.chain(&mut trial.back).for_each(|state| *state = self.with_invariants(state, &templates, false).unwrap_or(state.clone()));
+            let exits =
+                trial.out.waiting.values_mut().flatten().chain(trial.out.returned.iter_mut().map(|(state, _)| state));
+            exits
+                .chain(&mut trial.back)
+                .for_each(|state| *state = self.with_invariants(state, &templates, false).unwrap_or(state.clone()));
             return trial;
         }
-        let assuming = |this: &mut Self, templates: &[_]| head.states.iter().filter_map(|state| this.with_invariants(state, templates, true)).collect();
+        let assuming = |this: &mut Self, templates: &[_]| {
+            head.states.iter().filter_map(|state| this.with_invariants(state, templates, true)).collect()
+        };
         if !self.quiet && !is_spent {
             // What the first invariants exclude may have hidden others.
             if templates.iter().any(|template| template.is_informative()) {
@@ -221,7 +249,9 @@ impl<'p> Engine<'p> {
 
     pub(super) fn value_in(&mut self, state: &State, source: Source) -> Option<Term> {
         match source {
-            Source::Register(slot, start) => Some(state.registers[slot]).filter(|value| *value != UNSET).map(|value| self.prover.terms.sub(value, start)),
+            Source::Register(slot, start) => Some(state.registers[slot])
+                .filter(|value| *value != UNSET)
+                .map(|value| self.prover.terms.sub(value, start)),
             Source::Cell(addr, access) => Some(self.peek(state, addr, access)),
         }
     }

@@ -132,7 +132,11 @@ impl Engine<'_> {
                 let local = &self.body().locals[index as usize];
                 (local.bytes, local.escapes, local.has_fields, self.frame().serial)
             }
-            Object::Global(sym) => self.program.globals.get(&sym).map_or((None, true, true, 0), |it| (it.bytes, it.escapes, it.has_fields, 0)),
+            Object::Global(sym) => self
+                .program
+                .globals
+                .get(&sym)
+                .map_or((None, true, true, 0), |it| (it.bytes, it.escapes, it.has_fields, 0)),
             Object::Function(_) => (None, true, false, 0),
         };
         // A weak symbol's address may be null.
@@ -158,14 +162,19 @@ impl Engine<'_> {
     /// All of the object that a pointer is in, wherever in it the pointer is.
     pub(super) fn whole_area(&mut self, pointer: Term) -> Area {
         let base = self.prover.terms.base(pointer).unwrap_or(pointer);
-        Area { start: self.prover.terms.offset(base, -(1 << 70)), end: self.prover.terms.offset(base, 1 << 70), access: Access::BYTE }
+        Area {
+            start: self.prover.terms.offset(base, -(1 << 70)),
+            end: self.prover.terms.offset(base, 1 << 70),
+            access: Access::BYTE,
+        }
     }
 
     /// Whether the objects and the types rule out that two accesses meet.
     fn are_apart(&self, (a, a_access): (Term, Access), (b, b_access): (Term, Access)) -> bool {
         let terms = &self.prover.terms;
         let excludes = |object: KnownObject, other: Term, access: Access| {
-            let is_older = terms.base(other).is_some_and(|base| terms.info(base).birth < object.birth && !terms.info(base).open);
+            let is_older =
+                terms.base(other).is_some_and(|base| terms.info(base).birth < object.birth && !terms.info(base).open);
             !object.escapes || is_older || !object.has_fields && matches!(access.alias, Alias::Field(..))
         };
         !a_access.may_alias(b_access)
@@ -195,7 +204,11 @@ impl Engine<'_> {
             Term::FALSE => Touch::No,
             Term::TRUE => Touch::Unknown,
             // Only `\separated` and explicit ranges could tell whether areas of two objects meet.
-            _ if !self.is_specified && areas.iter().any(|area| self.prover.terms.base(area.start) != self.prover.terms.base(addr)) => Touch::Unknown,
+            _ if !self.is_specified
+                && areas.iter().any(|area| self.prover.terms.base(area.start) != self.prover.terms.base(addr)) =>
+            {
+                Touch::Unknown
+            }
             overlaps => Touch::If(overlaps, None),
         }
     }
@@ -207,9 +220,14 @@ impl Engine<'_> {
                 let overlap = self.overlap(area, addr, access);
                 let terms = &mut self.prover.terms;
                 // An access that starts in an object which the area fills also ends in it.
-                let fills = self.history.objects.get(&area.start).is_some_and(|object| object.size == Some(terms.sub(area.end, area.start)));
+                let fills = self
+                    .history
+                    .objects
+                    .get(&area.start)
+                    .is_some_and(|object| object.size == Some(terms.sub(area.end, area.start)));
                 let end = terms.offset(addr, access.bytes().into());
-                let is_inside = fills && terms.base(addr) == Some(area.start) || terms.le(area.start, addr) == Term::TRUE && terms.le(end, area.end) == Term::TRUE;
+                let is_inside = fills && terms.base(addr) == Some(area.start)
+                    || terms.le(area.start, addr) == Term::TRUE && terms.le(end, area.end) == Term::TRUE;
                 match *write {
                     _ if overlap == Term::FALSE => Touch::No,
                     Write::Copy(_, from) if is_inside => {
@@ -224,7 +242,9 @@ impl Engine<'_> {
             Write::Effects(ref effects, serial, ref areas) => {
                 let object = self.object_at(addr);
                 let (by_name, is_system) = match object.map(|object| object.origin) {
-                    Some(Origin::Global(sym)) => (effects.globals.contains(&sym), self.program.globals.get(&sym).is_some_and(|it| it.system)),
+                    Some(Origin::Global(sym)) => {
+                        (effects.globals.contains(&sym), self.program.globals.get(&sym).is_some_and(|it| it.system))
+                    }
                     Some(Origin::Local(frame, index)) => (frame == serial && effects.locals.contains(&index), false),
                     Some(_) => (false, false),
                     None => (effects.writes_by_name(access), false),
@@ -255,12 +275,14 @@ impl Engine<'_> {
             return Touch::No;
         }
         // Characters and unions may overlap a value in part. Others are the same object or another.
-        let is_aligned = stored.width == 8 || [stored, access].iter().all(|it| matches!(it.alias, Alias::Plain | Alias::Field(..)));
+        let is_aligned =
+            stored.width == 8 || [stored, access].iter().all(|it| matches!(it.alias, Alias::Plain | Alias::Field(..)));
         if !stored.same_shape(access) || distance != Some(0) && (distance.is_some() || !is_aligned) {
             let area = self.area(to, stored.bytes(), Access::BYTE);
             return if distance.is_some() { Touch::Unknown } else { self.touch_areas(&[area], addr, access) };
         }
-        let value = access.ty.int().filter(|_| access.ty != stored.ty).map_or(value, |ty| self.prover.terms.wrap(ty, value));
+        let value =
+            access.ty.int().filter(|_| access.ty != stored.ty).map_or(value, |ty| self.prover.terms.wrap(ty, value));
         match self.prover.terms.eq(addr, to) {
             Term::TRUE => Touch::Exactly(value),
             Term::FALSE => Touch::No,
@@ -298,7 +320,9 @@ impl Engine<'_> {
                         continue;
                     }
                     Touch::Exactly(value) => value,
-                    Touch::From(source) => self.load_within(before, source, Access { alias: Alias::Any, ..access }, forks, fuel),
+                    Touch::From(source) => {
+                        self.load_within(before, source, Access { alias: Alias::Any, ..access }, forks, fuel)
+                    }
                     Touch::If(test, value) if forks > 0 => {
                         let changed = value.unwrap_or_else(|| self.contents(memory, addr, access, false));
                         let kept = self.load_within(before, addr, access, forks - 1, fuel);
@@ -345,11 +369,15 @@ impl Engine<'_> {
         let stride = if index.gcd() % bytes == 0 && index.constant % bytes == 0 { bytes } else { 1 };
         index.constant /= stride;
         index.parts.iter_mut().for_each(|part| part.1 /= stride);
-        let function = self.history.symbol(Symbol::Contents(memory, access.ty, access.shift, access.width, stride, range));
+        let function =
+            self.history.symbol(Symbol::Contents(memory, access.ty, access.shift, access.width, stride, range));
         let sort = if access.ty == Scalar::Pointer { Sort::Pointer } else { Sort::Int };
         let terms = &mut self.prover.terms;
         let index = terms.sum(&index);
-        let value = range.value().map(|value| terms.int(value)).unwrap_or_else(|| terms.apply(function, &[base, index], sort, range, self.history.birth(memory)));
+        let value = range
+            .value()
+            .map(|value| terms.int(value))
+            .unwrap_or_else(|| terms.apply(function, &[base, index], sort, range, self.history.birth(memory)));
         if matches!(self.history.writes[memory.0 as usize].0, Write::Effects(..)) {
             self.history.unknown_reads.entry(memory).or_default().push((addr, access, value));
         }

@@ -83,9 +83,20 @@ struct Verifier<'a> {
 
 pub fn verify(program: &Program, options: &Options) -> Results {
     let reachable = program.functions.iter().zip(&program.linkage).filter(|(_, linkage)| linkage.reachable);
-    let (schedule, effort) = (Schedule::new(program), Effort::new(reachable.map(|(function, _)| function.body.size()).sum(), options.effort));
-    let mut verifier = Verifier { program, options, schedule: &schedule, effort, results: Results::default(), searched: Default::default() };
-    let mut knowledge = timings::phase("link", || Knowledge::new(program, options.primitives, &schedule.cycles, effort.inline_limit()));
+    let (schedule, effort) = (
+        Schedule::new(program),
+        Effort::new(reachable.map(|(function, _)| function.body.size()).sum(), options.effort),
+    );
+    let mut verifier = Verifier {
+        program,
+        options,
+        schedule: &schedule,
+        effort,
+        results: Results::default(),
+        searched: Default::default(),
+    };
+    let mut knowledge =
+        timings::phase("link", || Knowledge::new(program, options.primitives, &schedule.cycles, effort.inline_limit()));
     verifier.prove_laws(&mut knowledge);
     let (mut rounds, mut general) = verifier.settle(knowledge);
     verifier.results.statuses = rounds.statuses.clone();
@@ -101,13 +112,23 @@ pub fn verify(program: &Program, options: &Options) -> Results {
             break;
         }
         let mut knowledge = rounds.knowledge;
-        knowledge.distrusted.extend(if attempt < DISTRUST_ROUNDS { failed } else { rounds.relied_on.into_iter().collect() });
+        knowledge.distrusted.extend(if attempt < DISTRUST_ROUNDS {
+            failed
+        } else {
+            rounds.relied_on.into_iter().collect()
+        });
         (rounds, general) = verifier.settle(knowledge);
     }
-    for ((function, first), last) in program.functions.iter().zip(&mut verifier.results.statuses).zip(std::mem::take(&mut rounds.statuses)) {
-        for ((_, first), last) in function.body.checks.iter().zip(first).zip(last).filter(|((check, _), _)| !check.rule.is_obligation()) {
+    for ((function, first), last) in
+        program.functions.iter().zip(&mut verifier.results.statuses).zip(std::mem::take(&mut rounds.statuses))
+    {
+        for ((_, first), last) in
+            function.body.checks.iter().zip(first).zip(last).filter(|((check, _), _)| !check.rule.is_obligation())
+        {
             *first = match (first.take(), last) {
-                (Some(Status::Proved), Some(Status::Open { .. })) => Some(Status::Open { reason: Reason::Unfounded, always: false }),
+                (Some(Status::Proved), Some(Status::Open { .. })) => {
+                    Some(Status::Open { reason: Reason::Unfounded, always: false })
+                }
                 (_, last) => last,
             };
         }
@@ -137,13 +158,20 @@ impl<'a> Verifier<'a> {
     /// Proves the predicates' invariants together, and then each lemma from those before it.
     fn prove_laws(&mut self, knowledge: &mut Knowledge) {
         let (definitions, mode) = (&self.program.definitions, self.effort.solver(true, 0));
-        let open = |proof: Proof, missing: String| Status::Open { reason: if proof == Proof::OverBudget { Reason::Budget } else { Reason::Missing(missing) }, always: false };
+        let open = |proof: Proof, missing: String| Status::Open {
+            reason: if proof == Proof::OverBudget { Reason::Budget } else { Reason::Missing(missing) },
+            always: false,
+        };
         let attempt = |knowledge: &Knowledge, sym: Sym| {
             let prove = || {
                 let mut engine = Engine::new(knowledge, &|_| Bounds::ANY, mode);
                 match &definitions[&sym].0 {
-                    Definition::Predicate(predicate) => engine.verify_invariant(predicate).map_or_else(|(proof, missing)| open(proof, missing), |()| Status::Proved),
-                    Definition::Lemma(lemma) => engine.verify_lemma(sym, lemma).map_or_else(|failure| open(failure.proof, failure.missing), |()| Status::Proved),
+                    Definition::Predicate(predicate) => engine
+                        .verify_invariant(predicate)
+                        .map_or_else(|(proof, missing)| open(proof, missing), |()| Status::Proved),
+                    Definition::Lemma(lemma) => engine
+                        .verify_lemma(sym, lemma)
+                        .map_or_else(|failure| open(failure.proof, failure.missing), |()| Status::Proved),
                     Definition::Function(_) => Status::Proved,
                 }
             };
@@ -155,12 +183,14 @@ impl<'a> Verifier<'a> {
     /// Runs all rounds. Also gives the summaries that hold for any arguments.
     fn settle(&mut self, mut knowledge: Knowledge<'a>) -> (Rounds<'a>, Vec<Bounds>) {
         let count = self.program.functions.len();
-        (knowledge.goals, knowledge.takes_anything, knowledge.stores) = (self.first_goals(&knowledge.distrusted), vec![true; count], None);
+        (knowledge.goals, knowledge.takes_anything, knowledge.stores) =
+            (self.first_goals(&knowledge.distrusted), vec![true; count], None);
         let (mut rounds, effort) = (Rounds::new(knowledge, self.schedule, self.options.cache), self.effort);
         let general = self.phase("inference", || {
             rounds.run(Order::CalleesFirst, |_| Mode::CHEAP);
             let general = rounds.summaries.clone();
-            rounds.knowledge.takes_anything = (0..count).map(|function| rounds.knowledge.always_takes_anything(function)).collect();
+            rounds.knowledge.takes_anything =
+                (0..count).map(|function| rounds.knowledge.always_takes_anything(function)).collect();
             for order in [Order::CallersFirst, Order::CalleesFirst, Order::CallersFirst] {
                 if (0..count).any(|function| rounds.has_work(function)) {
                     rounds.run(order, |_| Mode::CHEAP);
@@ -169,7 +199,14 @@ impl<'a> Verifier<'a> {
             general
         });
         // No later run knows more extents than these did.
-        for (goal, _) in rounds.knowledge.goals.iter_mut().flatten().zip(rounds.statuses.iter().flatten()).filter(|(_, status)| **status == Some(Status::Vacuous)) {
+        for (goal, _) in rounds
+            .knowledge
+            .goals
+            .iter_mut()
+            .flatten()
+            .zip(rounds.statuses.iter().flatten())
+            .filter(|(_, status)| **status == Some(Status::Vacuous))
+        {
             *goal = Goal::Ignore;
         }
         self.search(&mut rounds, false);
@@ -184,7 +221,8 @@ impl<'a> Verifier<'a> {
             if has_loops { effort.strategies(is_specified[function], sizes[function]) } else { Vec::new() }
         };
         let strategies: Vec<Vec<Mode>> = (0..count).map(strategies_of).collect();
-        for (step, name) in ["guessing", "state machines", "peeling", "invariants", "induction"].into_iter().enumerate() {
+        for (step, name) in ["guessing", "state machines", "peeling", "invariants", "induction"].into_iter().enumerate()
+        {
             if step == 3 {
                 self.search(&mut rounds, true);
             }
@@ -203,16 +241,27 @@ impl<'a> Verifier<'a> {
         for (function, statuses) in self.program.functions.iter().zip(&rounds.statuses) {
             let checks = || (0..).zip(function.body.checks.iter().zip(statuses));
             // A proof may rest on an obligation that this very run breaks.
-            may_fail.push(checks().filter(|(_, (_, status))| **status != Some(Status::Proved)).map(|(id, _)| id as usize).collect::<FixedBitSet>());
+            may_fail.push(
+                checks()
+                    .filter(|(_, (_, status))| **status != Some(Status::Proved))
+                    .map(|(id, _)| id as usize)
+                    .collect::<FixedBitSet>(),
+            );
             let needs_witness = |(id, (check, status)): &(u32, (&crate::core::Check, &Option<Status>))| {
                 let key = (function.sym, CheckId(*id));
-                matches!(status, Some(Status::Open { .. })) && check.intent.is_none() && !self.results.witnesses.contains_key(&key) && !skipped.contains(&key)
+                matches!(status, Some(Status::Open { .. }))
+                    && check.intent.is_none()
+                    && !self.results.witnesses.contains_key(&key)
+                    && !skipped.contains(&key)
             };
             wanted.push(checks().filter(needs_witness).map(|(id, _)| id as usize).collect::<FixedBitSet>());
         }
         let mut leads_to_wanted = vec![false; wanted.len()];
         for cycle in &self.schedule.cycles {
-            let leads = cycle.iter().any(|&member| !wanted[member].is_clear() || self.program.linkage[member].callees.iter().any(|callee| leads_to_wanted[*callee]));
+            let leads = cycle.iter().any(|&member| {
+                !wanted[member].is_clear()
+                    || self.program.linkage[member].callees.iter().any(|callee| leads_to_wanted[*callee])
+            });
             cycle.iter().for_each(|member| leads_to_wanted[*member] = leads);
         }
         Targets { may_fail, wanted, leads_to_wanted }
@@ -223,38 +272,71 @@ impl<'a> Verifier<'a> {
         let first = self.targets(rounds, &skipped);
         let is_root = |&function: &usize| {
             let (source, linkage) = (&program.functions[function], &program.linkage[function]);
-            let is_start = matches!(linkage.entry, Entry::Main | Entry::Free) || linkage.reachable && program.contract(source.sym).is_some();
+            let is_start = matches!(linkage.entry, Entry::Main | Entry::Free)
+                || linkage.reachable && program.contract(source.sym).is_some();
             is_start && source.skipped.is_none() && first.leads_to_wanted[function]
         };
-        let (mains, others): (Vec<usize>, Vec<usize>) = self.schedule.cycles.iter().flatten().copied().filter(is_root).partition(|root| program.linkage[*root].entry == Entry::Main);
+        let (mains, others): (Vec<usize>, Vec<usize>) = self
+            .schedule
+            .cycles
+            .iter()
+            .flatten()
+            .copied()
+            .filter(is_root)
+            .partition(|root| program.linkage[*root].entry == Entry::Main);
         let effort_of = |root: usize| {
             let entries = if program.linkage[root].entry == Entry::Main { mains.len() } else { others.len() };
-            if is_deep { self.effort.deep_search(entries, rounds.knowledge.is_specified[root]) } else { Some(self.effort.quick_search()) }
+            if is_deep {
+                self.effort.deep_search(entries, rounds.knowledge.is_specified[root])
+            } else {
+                Some(self.effort.quick_search())
+            }
         };
         for wave in mains.chunks(WAVE).chain(others.chunks(WAVE)) {
             let targets = self.targets(rounds, &skipped);
             let state_of = |function: usize| {
-                let leads: Vec<bool> = program.linkage[function].callees.iter().map(|callee| targets.leads_to_wanted[*callee]).collect();
-                let checks = [&targets.may_fail, &targets.wanted].map(|checks| checks[function].ones().collect::<Vec<_>>());
+                let leads: Vec<bool> =
+                    program.linkage[function].callees.iter().map(|callee| targets.leads_to_wanted[*callee]).collect();
+                let checks =
+                    [&targets.may_fail, &targets.wanted].map(|checks| checks[function].ones().collect::<Vec<_>>());
                 fingerprint(&(rounds.knowledge.inputs[function].own_hash, checks, leads))
             };
-            let state_of_all = |found: &Found| found.ran.iter().map(|sym| Some(state_of(*program.index.get(sym)?))).collect::<Option<Vec<_>>>().map(|all| fingerprint(&all));
+            let state_of_all = |found: &Found| {
+                found
+                    .ran
+                    .iter()
+                    .map(|sym| Some(state_of(*program.index.get(sym)?)))
+                    .collect::<Option<Vec<_>>>()
+                    .map(|all| fingerprint(&all))
+            };
             let search = |&root: &usize| {
                 let effort = effort_of(root).filter(|_| targets.leads_to_wanted[root])?;
-                let run = || guard::function(&program.functions[root], || witness::search(program, &targets, root, effort)).map(|found| (state_of_all(&found), found));
-                let found = self.options.cache.get_or_try(fingerprint(&("search", state_of(root), effort)), |(state, found): &(Option<u128>, Found)| *state == state_of_all(found), run);
+                let run = || {
+                    guard::function(&program.functions[root], || witness::search(program, &targets, root, effort))
+                        .map(|found| (state_of_all(&found), found))
+                };
+                let found = self.options.cache.get_or_try(
+                    fingerprint(&("search", state_of(root), effort)),
+                    |(state, found): &(Option<u128>, Found)| *state == state_of_all(found),
+                    run,
+                );
                 Some((root, found))
             };
-            let found: Vec<_> = self.phase("witnesses", || wave.par_iter().with_max_len(1).filter_map(search).collect());
+            let found: Vec<_> =
+                self.phase("witnesses", || wave.par_iter().with_max_len(1).filter_map(search).collect());
             let mut new: Vec<Witness> = Vec::new();
             for (root, found) in found {
-                found.map_or_else(|reason| drop(rounds.failures.insert(root, reason)), |(_, found)| new.extend(found.witnesses));
+                found.map_or_else(
+                    |reason| drop(rounds.failures.insert(root, reason)),
+                    |(_, found)| new.extend(found.witnesses),
+                );
             }
             new.sort_by_key(|witness| (witness.uninitialised, !witness.from_outside, witness.calls.len()));
             new.into_iter().for_each(|witness| _ = self.results.witnesses.entry(witness.check).or_insert(witness));
         }
         for (function, wanted) in program.functions.iter().zip(&first.wanted) {
-            self.searched[usize::from(is_deep)].extend(wanted.ones().map(|check| (function.sym, CheckId(check as u32))));
+            self.searched[usize::from(is_deep)]
+                .extend(wanted.ones().map(|check| (function.sym, CheckId(check as u32))));
         }
         for (sym, check) in self.results.witnesses.keys() {
             let goal = &mut rounds.knowledge.goals[program.index[sym]][check.index()];
@@ -263,22 +345,28 @@ impl<'a> Verifier<'a> {
     }
 
     fn suggest(&mut self, mut knowledge: Knowledge, general: &[Bounds]) {
-        (knowledge.goals, knowledge.takes_anything) = (self.first_goals(&knowledge.distrusted), vec![true; general.len()]);
+        (knowledge.goals, knowledge.takes_anything) =
+            (self.first_goals(&knowledge.distrusted), vec![true; general.len()]);
         let of_function = |(function, statuses): (usize, &Vec<Option<Status>>)| {
             let checks = (0..).zip(self.program.functions[function].body.checks.iter().zip(statuses));
-            let open = checks.filter(|(_, (check, status))| check.intent.is_none() && matches!(status, Some(Status::Open { .. }))).map(|(id, _)| CheckId(id));
+            let open = checks
+                .filter(|(_, (check, status))| check.intent.is_none() && matches!(status, Some(Status::Open { .. })))
+                .map(|(id, _)| CheckId(id));
             let is_small = self.program.functions[function].body.size() <= self.effort.size_limit();
             suggestions::suggest(&knowledge, self.options.cache, general, function, open.filter(|_| is_small).collect())
         };
-        self.results.suggestions = self.phase("suggestions", || self.results.statuses.par_iter().enumerate().flat_map_iter(of_function).collect());
+        self.results.suggestions = self
+            .phase("suggestions", || self.results.statuses.par_iter().enumerate().flat_map_iter(of_function).collect());
     }
 }
 
 /// Fills `knowledge.laws` with those that `attempt` proves, and gives the status of each.
 fn prove_laws(knowledge: &mut Knowledge, attempt: impl Fn(&Knowledge, Sym) -> Status) -> BTreeMap<Sym, Status> {
     let (definitions, mut statuses) = (&knowledge.program.definitions, BTreeMap::new());
-    let has_invariant = |sym: &Sym| matches!(&definitions[sym].0, Definition::Predicate(predicate) if predicate.invariant.is_some());
-    knowledge.laws = Laws { invariants: definitions.keys().copied().filter(has_invariant).collect(), lemmas: Vec::new() };
+    let has_invariant =
+        |sym: &Sym| matches!(&definitions[sym].0, Definition::Predicate(predicate) if predicate.invariant.is_some());
+    knowledge.laws =
+        Laws { invariants: definitions.keys().copied().filter(has_invariant).collect(), lemmas: Vec::new() };
     loop {
         let assumed = knowledge.laws.invariants.clone();
         statuses.extend(assumed.iter().map(|&sym| (sym, attempt(knowledge, sym))));
@@ -287,11 +375,14 @@ fn prove_laws(knowledge: &mut Knowledge, attempt: impl Fn(&Knowledge, Sym) -> St
             break;
         }
     }
-    let mut lemmas: Vec<_> = definitions.iter().filter(|(_, (definition, _))| matches!(definition, Definition::Lemma(_))).collect();
+    let mut lemmas: Vec<_> =
+        definitions.iter().filter(|(_, (definition, _))| matches!(definition, Definition::Lemma(_))).collect();
     lemmas.sort_by_key(|(_, (_, span))| span);
     // A lemma may need one that is written after it.
     for _ in 0..2 {
-        for (&sym, _) in lemmas.iter().copied().filter(|(sym, _)| !knowledge.laws.lemmas.contains(sym)).collect::<Vec<_>>() {
+        for (&sym, _) in
+            lemmas.iter().copied().filter(|(sym, _)| !knowledge.laws.lemmas.contains(sym)).collect::<Vec<_>>()
+        {
             let status = attempt(knowledge, sym);
             knowledge.laws.lemmas.extend((status == Status::Proved).then_some(sym));
             statuses.insert(sym, status);

@@ -24,13 +24,28 @@ impl<'p> Engine<'p> {
         for block in cycle.blocks.iter().map(|block| &self.body().blocks[block.index()]) {
             let (tested, count) = match &block.exit {
                 Exit::Switch(value, cases, _) => (value, cases.len()),
-                Exit::Branch(Expr::Compare(Comparison::Eq | Comparison::Ne, _, value, constant), ..) if matches!(**constant, Expr::Int(_)) => (&**value, 1),
+                Exit::Branch(Expr::Compare(Comparison::Eq | Comparison::Ne, _, value, constant), ..)
+                    if matches!(**constant, Expr::Int(_)) =>
+                {
+                    (&**value, 1)
+                }
                 _ => continue,
             };
-            tested.vars(&mut |var| self.graph().slots[var.index()].into_iter().for_each(|slot| *tests.entry(slot as usize).or_default() += count));
+            tested.vars(&mut |var| {
+                self.graph().slots[var.index()]
+                    .into_iter()
+                    .for_each(|slot| *tests.entry(slot as usize).or_default() += count)
+            });
         }
-        let slots = head.varying.iter().filter_map(|varying| if let Source::Register(slot, _) = varying.source { Some(slot) } else { None });
-        slots.map(|slot| (tests.get(&slot).copied().unwrap_or(0), slot)).max().filter(|(count, _)| *count >= LEAST_STATES).map(|(_, slot)| slot)
+        let slots = head
+            .varying
+            .iter()
+            .filter_map(|varying| if let Source::Register(slot, _) = varying.source { Some(slot) } else { None });
+        slots
+            .map(|slot| (tests.get(&slot).copied().unwrap_or(0), slot))
+            .max()
+            .filter(|(count, _)| *count >= LEAST_STATES)
+            .map(|(_, slot)| slot)
     }
 
     /// Gives `None`, having reported nothing, if the loop is no state machine of a bearable size.
@@ -52,7 +67,9 @@ impl<'p> Engine<'p> {
         let mut state = head.states[0].clone();
         for (varying, range) in head.varying.iter().zip(ranges) {
             match (varying.source, range.value()) {
-                (Source::Register(slot, start), Some(value)) => state.registers[slot] = self.prover.terms.offset(start, value),
+                (Source::Register(slot, start), Some(value)) => {
+                    state.registers[slot] = self.prover.terms.offset(start, value)
+                }
                 _ => state.path = self.prover.bound(state.path, &[(varying.atom, *range)], true)?,
             }
         }
@@ -60,11 +77,16 @@ impl<'p> Engine<'p> {
     }
 
     fn explore(&mut self, cycle: &'p Loop, head: &Head, slot: usize) -> Option<BTreeMap<Key, (Vec<Range>, u32)>> {
-        let own = head.varying.iter().position(|varying| matches!(varying.source, Source::Register(other, _) if other == slot))?;
+        let own = head
+            .varying
+            .iter()
+            .position(|varying| matches!(varying.source, Source::Register(other, _) if other == slot))?;
         // A variable that is copied into the state variable, like a saved next state, is part of the state.
         let mut keyed = BTreeSet::from([own]);
         let instrs = cycle.blocks.iter().flat_map(|block| &self.body().blocks[block.index()].instrs);
-        for instr in instrs.filter(|instr| instr.defines().any(|var| self.graph().slots[var.index()] == Some(slot as u32))) {
+        for instr in
+            instrs.filter(|instr| instr.defines().any(|var| self.graph().slots[var.index()] == Some(slot as u32)))
+        {
             let is_source = |source: Source, var: crate::core::Var| matches!(source, Source::Register(other, _) if self.graph().slots[var.index()] == Some(other as u32));
             instr.uses(&mut |var| keyed.extend(head.varying.iter().position(|varying| is_source(varying.source, var))));
         }
@@ -72,13 +94,19 @@ impl<'p> Engine<'p> {
         let mut arrivals = vec![head.entry.clone()];
         loop {
             for state in arrivals {
-                let range = |varying: &super::loops::Varying| self.value_in(&state, varying.source).map_or(Range::ALL, |value| self.prover.range(state.path, value));
+                let range = |varying: &super::loops::Varying| {
+                    self.value_in(&state, varying.source)
+                        .map_or(Range::ALL, |value| self.prover.range(state.path, value))
+                };
                 let ranges: Vec<Range> = head.varying.iter().map(range).collect();
                 let key: Key = keyed.iter().map(|&index| ranges[index].value()).collect();
                 let (known, growths) = table.entry(key.clone()).or_insert((vec![Range::EMPTY; ranges.len()], 0));
                 let grow = |(old, new): (&Range, Range)| match old.join(new) {
                     all if *growths < GROWTHS => all,
-                    all => all.with_bounds(if all.lo < old.lo { NEG_INF } else { all.lo }, if all.hi > old.hi { POS_INF } else { all.hi }),
+                    all => all.with_bounds(
+                        if all.lo < old.lo { NEG_INF } else { all.lo },
+                        if all.hi > old.hi { POS_INF } else { all.hi },
+                    ),
                 };
                 let grown: Vec<Range> = known.iter().zip(ranges).map(grow).collect();
                 if grown != *known {

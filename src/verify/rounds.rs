@@ -41,7 +41,15 @@ pub struct Rounds<'p> {
 }
 
 /// Runs the engine on one function, or takes the outcome from the cache.
-pub fn run_function(knowledge: &Knowledge, cache: &Cache, function: usize, context: &Bounds, mode: Mode, summary_of: &dyn Fn(usize) -> Bounds, inputs: u128) -> Outcome {
+pub fn run_function(
+    knowledge: &Knowledge,
+    cache: &Cache,
+    function: usize,
+    context: &Bounds,
+    mode: Mode,
+    summary_of: &dyn Fn(usize) -> Bounds,
+    inputs: u128,
+) -> Outcome {
     let goals: Vec<_> = knowledge.inputs[function].bodies.iter().map(|body| &knowledge.goals[*body]).collect();
     let source = &knowledge.program.functions[function];
     let verify = || {
@@ -53,7 +61,13 @@ pub fn run_function(knowledge: &Knowledge, cache: &Cache, function: usize, conte
     outcome.unwrap_or_else(|reason| broken_off(knowledge, function, reason))
 }
 
-pub fn hash_inputs(knowledge: &Knowledge, function: usize, context: &Bounds, mode: Mode, summary_of: &dyn Fn(usize) -> Bounds) -> u128 {
+pub fn hash_inputs(
+    knowledge: &Knowledge,
+    function: usize,
+    context: &Bounds,
+    mode: Mode,
+    summary_of: &dyn Fn(usize) -> Bounds,
+) -> u128 {
     let summaries: Vec<Bounds> = knowledge.inputs[function].callees.iter().map(|callee| summary_of(*callee)).collect();
     fingerprint(&(knowledge.round_hash(function), context, mode, summaries))
 }
@@ -61,9 +75,14 @@ pub fn hash_inputs(knowledge: &Knowledge, function: usize, context: &Bounds, mod
 /// The outcome that claims nothing.
 fn broken_off(knowledge: &Knowledge, function: usize, reason: String) -> Outcome {
     let (functions, inputs) = (&knowledge.program.functions, &knowledge.inputs[function]);
-    let checks = inputs.bodies.iter().flat_map(|body| (0..functions[*body].body.checks.len() as u32).map(|check| (functions[*body].sym, CheckId(check))));
+    let checks = inputs.bodies.iter().flat_map(|body| {
+        (0..functions[*body].body.checks.len() as u32).map(|check| (functions[*body].sym, CheckId(check)))
+    });
     Outcome {
-        checks: checks.chain([(functions[function].sym, KEEPS_FRAME)]).map(|key| (key, Status::Open { reason: Reason::Budget, always: false })).collect(),
+        checks: checks
+            .chain([(functions[function].sym, KEEPS_FRAME)])
+            .map(|key| (key, Status::Open { reason: Reason::Budget, always: false }))
+            .collect(),
         summary: Bounds::ANY,
         contexts: inputs.callees.iter().map(|callee| (functions[*callee].sym, Bounds::ANY)).collect(),
         failure: Some(reason),
@@ -75,9 +94,17 @@ impl<'p> Rounds<'p> {
     pub fn new(knowledge: Knowledge<'p>, schedule: &'p Schedule, cache: &'p Cache) -> Rounds<'p> {
         let (functions, linkage) = (&knowledge.program.functions, &knowledge.program.linkage);
         let mut callers = vec![Vec::new(); functions.len()];
-        knowledge.inputs.iter().enumerate().for_each(|(caller, inputs)| inputs.callees.iter().for_each(|callee| callers[*callee].push(caller)));
+        knowledge
+            .inputs
+            .iter()
+            .enumerate()
+            .for_each(|(caller, inputs)| inputs.callees.iter().for_each(|callee| callers[*callee].push(caller)));
         let first = |function: usize| {
-            let context = if linkage[function].reachable && functions[function].skipped.is_none() { Bounds::ANY } else { Bounds::Never };
+            let context = if linkage[function].reachable && functions[function].skipped.is_none() {
+                Bounds::ANY
+            } else {
+                Bounds::Never
+            };
             Run { context, outcome: Arc::default(), inputs: 0 }
         };
         Rounds {
@@ -98,34 +125,61 @@ impl<'p> Rounds<'p> {
     /// Whether a run of this function could settle a check.
     pub fn has_work(&self, function: usize) -> bool {
         let knowledge = &self.knowledge;
-        let is_open = |body: usize| (body == function || !knowledge.takes_anything[body]) && knowledge.goals[body].contains(&Goal::Prove);
+        let is_open = |body: usize| {
+            (body == function || !knowledge.takes_anything[body]) && knowledge.goals[body].contains(&Goal::Prove)
+        };
         self.runs[function].context != Bounds::Never
-            && (knowledge.inputs[function].bodies.iter().any(|body| is_open(*body)) || knowledge.owns_heap[function] && !self.keeps_frame[function])
+            && (knowledge.inputs[function].bodies.iter().any(|body| is_open(*body))
+                || knowledge.owns_heap[function] && !self.keeps_frame[function])
     }
 
     /// With `Order::Any`, only the functions that have open checks are run, and nothing but checks is learned.
     pub fn run(&mut self, order: Order, mode_of: impl Fn(usize) -> Mode + Sync) {
         let current: Vec<OnceLock<Run>> = self.runs.iter().map(|_| OnceLock::new()).collect();
         let (this, functions) = (&*self, &self.knowledge.program.functions);
-        let weight = |group: usize| this.schedule.groups[group].iter().map(|member| functions[*member].body.size()).sum();
+        let weight =
+            |group: usize| this.schedule.groups[group].iter().map(|member| functions[*member].body.size()).sum();
         this.schedule.run(order, weight, |group| {
             let members = &this.schedule.groups[group];
-            let is_done = |other: usize| if order == Order::CalleesFirst { this.schedule.group_of[other] < group } else { order == Order::CallersFirst && this.schedule.group_of[other] > group };
+            let is_done = |other: usize| {
+                if order == Order::CalleesFirst {
+                    this.schedule.group_of[other] < group
+                } else {
+                    order == Order::CallersFirst && this.schedule.group_of[other] > group
+                }
+            };
             let latest = |other: usize| current[other].get().filter(|_| is_done(other));
-            let summary_of = |callee: usize| latest(callee).filter(|run| run.context != Bounds::Never).map_or(&this.summaries[callee], |run| &run.outcome.summary).clone();
+            let summary_of = |callee: usize| {
+                latest(callee)
+                    .filter(|run| run.context != Bounds::Never)
+                    .map_or(&this.summaries[callee], |run| &run.outcome.summary)
+                    .clone()
+            };
             let context_of = |function: usize| match order {
-                Order::CallersFirst if !this.knowledge.always_takes_anything(function) && this.runs[function].context != Bounds::Never => {
-                    let callers = this.callers[function].iter().filter(|caller| members.len() == 1 && !this.is_cycle(members) || !members.contains(caller));
-                    let passed = callers.filter_map(|caller| latest(*caller).unwrap_or(&this.runs[*caller]).outcome.contexts.get(&functions[function].sym));
+                Order::CallersFirst
+                    if !this.knowledge.always_takes_anything(function)
+                        && this.runs[function].context != Bounds::Never =>
+                {
+                    let callers = this.callers[function]
+                        .iter()
+                        .filter(|caller| members.len() == 1 && !this.is_cycle(members) || !members.contains(caller));
+                    let passed = callers.filter_map(|caller| {
+                        latest(*caller).unwrap_or(&this.runs[*caller]).outcome.contexts.get(&functions[function].sym)
+                    });
                     passed.fold(Bounds::Never, |all, context| all.join(context))
                 }
                 _ => this.runs[function].context.clone(),
             };
             let contexts: Vec<Bounds> = members.iter().map(|member| context_of(*member)).collect();
             if order != Order::Any && this.is_cycle(members) {
-                members.iter().zip(this.fixed_point(members, contexts, &mode_of, &summary_of)).for_each(|(member, run)| _ = current[*member].set(run));
+                members
+                    .iter()
+                    .zip(this.fixed_point(members, contexts, &mode_of, &summary_of))
+                    .for_each(|(member, run)| _ = current[*member].set(run));
             } else {
-                for (&member, context) in members.iter().zip(contexts).filter(|(member, _)| order != Order::Any || this.has_work(**member)) {
+                for (&member, context) in
+                    members.iter().zip(contexts).filter(|(member, _)| order != Order::Any || this.has_work(**member))
+                {
                     _ = current[member].set(this.run_one(member, context, mode_of(member), &summary_of));
                 }
             }
@@ -147,33 +201,70 @@ impl<'p> Rounds<'p> {
             return self.runs[function].clone();
         }
         let known = self.outcomes.lock().ok().and_then(|outcomes| outcomes.get(&inputs).cloned());
-        let outcome = known.unwrap_or_else(|| Arc::new(run_function(&self.knowledge, self.cache, function, &context, mode, summary_of, inputs)));
+        let outcome = known.unwrap_or_else(|| {
+            Arc::new(run_function(&self.knowledge, self.cache, function, &context, mode, summary_of, inputs))
+        });
         self.outcomes.lock().iter_mut().for_each(|outcomes| _ = outcomes.insert(inputs, outcome.clone()));
         Run { context, outcome, inputs }
     }
 
     /// Grows the contexts and summaries of a recursion from nothing until they hold.
-    fn fixed_point(&self, members: &[usize], outer: Vec<Bounds>, mode_of: &dyn Fn(usize) -> Mode, others: &dyn Fn(usize) -> Bounds) -> Vec<Run> {
+    fn fixed_point(
+        &self,
+        members: &[usize],
+        outer: Vec<Bounds>,
+        mode_of: &dyn Fn(usize) -> Mode,
+        others: &dyn Fn(usize) -> Bounds,
+    ) -> Vec<Run> {
         let functions = &self.knowledge.program.functions;
         let mut thresholds = vec![-1, 0, 1];
         for body in members.iter().map(|member| &functions[*member].body) {
-            body.exprs(&mut |expr| expr.walk(&mut |part| thresholds.extend(if let Expr::Int(value @ -0xffff_ffff..=0xffff_ffff) = *part { vec![value - 1, value, value + 1] } else { Vec::new() })));
+            body.exprs(&mut |expr| {
+                expr.walk(&mut |part| {
+                    thresholds.extend(if let Expr::Int(value @ -0xffff_ffff..=0xffff_ffff) = *part {
+                        vec![value - 1, value, value + 1]
+                    } else {
+                        Vec::new()
+                    })
+                })
+            });
         }
         thresholds.truncate(12);
         let (mut contexts, mut summaries, mut is_stable) = (outer.clone(), vec![Bounds::Never; members.len()], false);
         for step in 0.. {
-            let summary_of = |callee: usize| members.iter().position(|member| *member == callee).map_or_else(|| others(callee), |index| summaries[index].clone());
-            let runs: Vec<Run> = members.iter().zip(&contexts).map(|(member, context)| self.run_one(*member, context.clone(), mode_of(*member), &summary_of)).collect();
-            let passed = |(member, outer): (&usize, &Bounds)| {
-                runs.iter().filter_map(|run| run.outcome.contexts.get(&functions[*member].sym)).fold(outer.clone(), |all, context| all.join(context))
+            let summary_of = |callee: usize| {
+                members
+                    .iter()
+                    .position(|member| *member == callee)
+                    .map_or_else(|| others(callee), |index| summaries[index].clone())
             };
-            let found: [Vec<Bounds>; 2] = [members.iter().zip(&outer).map(passed).collect(), runs.iter().map(|run| run.outcome.summary.clone()).collect()];
+            let runs: Vec<Run> = members
+                .iter()
+                .zip(&contexts)
+                .map(|(member, context)| self.run_one(*member, context.clone(), mode_of(*member), &summary_of))
+                .collect();
+            let passed = |(member, outer): (&usize, &Bounds)| {
+                runs.iter()
+                    .filter_map(|run| run.outcome.contexts.get(&functions[*member].sym))
+                    .fold(outer.clone(), |all, context| all.join(context))
+            };
+            let found: [Vec<Bounds>; 2] = [
+                members.iter().zip(&outer).map(passed).collect(),
+                runs.iter().map(|run| run.outcome.summary.clone()).collect(),
+            ];
             if is_stable {
                 return runs;
             }
             // Once the bounds hold, what the run found within them is true too, and is run once more.
-            is_stable = [&contexts, &summaries].iter().zip(&found).all(|(known, new)| known.iter().zip(new).all(|(known, new)| known.join(new) == *known));
-            for (known, new) in [&mut contexts, &mut summaries].into_iter().zip(found).flat_map(|(known, new)| known.iter_mut().zip(new)) {
+            is_stable = [&contexts, &summaries]
+                .iter()
+                .zip(&found)
+                .all(|(known, new)| known.iter().zip(new).all(|(known, new)| known.join(new) == *known));
+            for (known, new) in [&mut contexts, &mut summaries]
+                .into_iter()
+                .zip(found)
+                .flat_map(|(known, new)| known.iter_mut().zip(new))
+            {
                 *known = match step {
                     _ if is_stable => new,
                     0..3 => known.join(&new),
@@ -187,7 +278,8 @@ impl<'p> Rounds<'p> {
 
     fn learn(&mut self, order: Order, current: Vec<Option<Run>>) {
         let program = self.knowledge.program;
-        let mut reached: Vec<Vec<Option<Status>>> = self.statuses.iter().map(|checks| vec![None; checks.len()]).collect();
+        let mut reached: Vec<Vec<Option<Status>>> =
+            self.statuses.iter().map(|checks| vec![None; checks.len()]).collect();
         let mut stores = program.sees_all_writes.then(Stores::new);
         for (function, run) in current.into_iter().enumerate().filter_map(|(function, run)| Some((function, run?))) {
             let (outcome, own) = (&run.outcome, (program.functions[function].sym, KEEPS_FRAME));
@@ -201,7 +293,9 @@ impl<'p> Rounds<'p> {
                 self.failures.insert(function, reason.clone());
                 stores = None;
             }
-            stores.iter_mut().for_each(|stores| outcome.stores.iter().for_each(|(key, bounds)| add_store(stores, *key, *bounds)));
+            stores
+                .iter_mut()
+                .for_each(|stores| outcome.stores.iter().for_each(|(key, bounds)| add_store(stores, *key, *bounds)));
             if order != Order::Any {
                 if run.context != Bounds::Never {
                     self.summaries[function] = outcome.summary.clone();
@@ -212,14 +306,20 @@ impl<'p> Rounds<'p> {
         if order != Order::Any {
             self.knowledge.stores = stores;
         }
-        let checks = self.statuses.iter_mut().flatten().zip(self.knowledge.goals.iter_mut().flatten()).zip(reached.into_iter().flatten());
+        let checks = self
+            .statuses
+            .iter_mut()
+            .flatten()
+            .zip(self.knowledge.goals.iter_mut().flatten())
+            .zip(reached.into_iter().flatten());
         for ((status, goal), new) in checks.filter(|((_, goal), _)| **goal == Goal::Prove) {
             *status = Some(match (status.take(), new.unwrap_or(Status::Proved)) {
                 (Some(Status::Intended), Status::Open { .. }) => Status::Intended,
                 // Only cheap runs say that a check fails always, and running out of budget explains less.
-                (Some(Status::Open { reason: old, always: was }), Status::Open { reason, always }) => {
-                    Status::Open { reason: if reason == Reason::Budget && old > Reason::Unbounded { old } else { reason }, always: always || was }
-                }
+                (Some(Status::Open { reason: old, always: was }), Status::Open { reason, always }) => Status::Open {
+                    reason: if reason == Reason::Budget && old > Reason::Unbounded { old } else { reason },
+                    always: always || was,
+                },
                 (_, new) => new,
             });
             if *status == Some(Status::Proved) {

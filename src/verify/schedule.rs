@@ -32,7 +32,9 @@ impl Schedule {
         let mut graph = petgraph::Graph::<(), ()>::new();
         program.functions.iter().for_each(|_| _ = graph.add_node(()));
         for (caller, linkage) in program.linkage.iter().enumerate() {
-            graph.extend_with_edges(linkage.callees.iter().map(|&callee| (NodeIndex::new(caller), NodeIndex::new(callee))));
+            graph.extend_with_edges(
+                linkage.callees.iter().map(|&callee| (NodeIndex::new(caller), NodeIndex::new(callee))),
+            );
         }
         let (mut finished, mut walk, mut clock) = (vec![0; program.functions.len()], DfsPostOrder::empty(&graph), 0..);
         for start in graph.node_indices() {
@@ -41,14 +43,29 @@ impl Schedule {
                 finished[node.index()] = clock.next().unwrap_or_default();
             }
         }
-        let mut cycles: Vec<Vec<usize>> = petgraph::algo::kosaraju_scc(&graph).iter().map(|cycle| cycle.iter().map(|node| node.index()).collect()).collect();
+        let mut cycles: Vec<Vec<usize>> = petgraph::algo::kosaraju_scc(&graph)
+            .iter()
+            .map(|cycle| cycle.iter().map(|node| node.index()).collect())
+            .collect();
         cycles.iter_mut().for_each(|cycle| cycle.sort_by_key(|function| finished[*function]));
-        let groups: Vec<Vec<usize>> = cycles.iter().flat_map(|cycle| cycle.chunks(if cycle.len() > CYCLE_LIMIT { 1 } else { CYCLE_LIMIT })).map(<[_]>::to_vec).collect();
+        let groups: Vec<Vec<usize>> = cycles
+            .iter()
+            .flat_map(|cycle| cycle.chunks(if cycle.len() > CYCLE_LIMIT { 1 } else { CYCLE_LIMIT }))
+            .map(<[_]>::to_vec)
+            .collect();
         let mut group_of = vec![0; program.functions.len()];
-        groups.iter().enumerate().for_each(|(group, members)| members.iter().for_each(|member| group_of[*member] = group));
+        groups
+            .iter()
+            .enumerate()
+            .for_each(|(group, members)| members.iter().for_each(|member| group_of[*member] = group));
         let (mut below, mut above) = (vec![Vec::new(); groups.len()], vec![Vec::new(); groups.len()]);
         for (caller, linkage) in program.linkage.iter().enumerate() {
-            for (from, to) in linkage.callees.iter().map(|callee| (group_of[caller], group_of[*callee])).filter(|(from, to)| to < from) {
+            for (from, to) in linkage
+                .callees
+                .iter()
+                .map(|callee| (group_of[caller], group_of[*callee]))
+                .filter(|(from, to)| to < from)
+            {
                 below[from].push(to);
                 above[to].push(from);
             }
@@ -65,11 +82,18 @@ impl Schedule {
             Order::Any => (&none, &none),
         };
         let waiting: Vec<_> = before.iter().map(|groups| AtomicUsize::new(groups.len())).collect();
-        fn start<'s>(scope: &rayon::ScopeFifo<'s>, group: usize, shared: &'s (&[Vec<usize>], &[AtomicUsize], &(dyn Fn(usize) + Sync))) {
+        fn start<'s>(
+            scope: &rayon::ScopeFifo<'s>,
+            group: usize,
+            shared: &'s (&[Vec<usize>], &[AtomicUsize], &(dyn Fn(usize) + Sync)),
+        ) {
             scope.spawn_fifo(move |scope| {
                 let (after, waiting, work) = shared;
                 work(group);
-                after[group].iter().filter(|next| waiting[**next].fetch_sub(1, Ordering::AcqRel) == 1).for_each(|next| start(scope, *next, shared));
+                after[group]
+                    .iter()
+                    .filter(|next| waiting[**next].fetch_sub(1, Ordering::AcqRel) == 1)
+                    .for_each(|next| start(scope, *next, shared));
             });
         }
         let mut ready: Vec<usize> = (0..self.groups.len()).filter(|group| before[*group].is_empty()).collect();

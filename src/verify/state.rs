@@ -17,11 +17,22 @@ const SHAPE_LIMIT: usize = 64;
 /// A piece of heap that the state owns. No two overlap.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Chunk {
-    Cell { addr: Term, access: Access, value: Term },
+    Cell {
+        addr: Term,
+        access: Access,
+        value: Term,
+    },
     /// Its contents are in the state's memory. It is empty if its base is null.
-    Bytes { addr: Term, size: Term },
+    Bytes {
+        addr: Term,
+        size: Term,
+    },
     /// `smaller` marks a part of the instance that a lemma's proof does induction on.
-    Instance { sym: Sym, args: Vec<Term>, smaller: bool },
+    Instance {
+        sym: Sym,
+        args: Vec<Term>,
+        smaller: bool,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -52,9 +63,13 @@ impl Chunk {
 
     pub fn map(&self, mut change: impl FnMut(Term) -> Term) -> Chunk {
         match self {
-            Chunk::Cell { addr, access, value } => Chunk::Cell { addr: change(*addr), access: *access, value: change(*value) },
+            Chunk::Cell { addr, access, value } => {
+                Chunk::Cell { addr: change(*addr), access: *access, value: change(*value) }
+            }
             Chunk::Bytes { addr, size } => Chunk::Bytes { addr: change(*addr), size: change(*size) },
-            Chunk::Instance { sym, args, smaller } => Chunk::Instance { sym: *sym, args: args.iter().copied().map(change).collect(), smaller: *smaller },
+            Chunk::Instance { sym, args, smaller } => {
+                Chunk::Instance { sym: *sym, args: args.iter().copied().map(change).collect(), smaller: *smaller }
+            }
         }
     }
 }
@@ -90,19 +105,34 @@ impl Engine<'_> {
             }
         }
         if groups.len() > SHAPE_LIMIT {
-            states.extend(groups.into_iter().flat_map(|(_, group)| group).map(|state| State { chunks: Vec::new(), ..state }));
+            states.extend(
+                groups.into_iter().flat_map(|(_, group)| group).map(|state| State { chunks: Vec::new(), ..state }),
+            );
             return vec![self.merge_alike(states, live)];
         }
         groups.into_iter().map(|(_, group)| self.merge_alike(group, live)).collect()
     }
 
     /// What must agree for states to merge: their chunks, and the pointers that lead to them.
-    fn shape(&self, state: &State, live: Option<&FixedBitSet>, split_on: Option<usize>) -> (Vec<Chunk>, Vec<Term>, Option<i128>) {
+    fn shape(
+        &self,
+        state: &State,
+        live: Option<&FixedBitSet>,
+        split_on: Option<usize>,
+    ) -> (Vec<Chunk>, Vec<Term>, Option<i128>) {
         let terms = &self.prover.terms;
         let pointer = |term: Term| if terms.base(term).is_some() { term } else { UNSET };
-        let registers = state.registers.iter().enumerate().filter(|(slot, _)| self.owning && live.is_none_or(|live| live.contains(*slot)));
+        let registers = state
+            .registers
+            .iter()
+            .enumerate()
+            .filter(|(slot, _)| self.owning && live.is_none_or(|live| live.contains(*slot)));
         let chunks = state.chunks.iter().map(|chunk| chunk.map(pointer)).collect();
-        (chunks, registers.map(|(_, value)| pointer(*value)).collect(), split_on.and_then(|slot| terms.constant(state.registers[slot])))
+        (
+            chunks,
+            registers.map(|(_, value)| pointer(*value)).collect(),
+            split_on.and_then(|slot| terms.constant(state.registers[slot])),
+        )
     }
 
     pub(super) fn merge_alike(&mut self, mut states: Vec<State>, live: Option<&FixedBitSet>) -> State {
@@ -119,16 +149,20 @@ impl Engine<'_> {
             }
         }
         for (index, chunk) in merged.chunks.iter_mut().enumerate() {
-            let (all, mut position): (Vec<_>, _) = (states.iter().map(|state| state.chunks[index].terms()).collect(), 0..);
+            let (all, mut position): (Vec<_>, _) =
+                (states.iter().map(|state| state.chunks[index].terms()).collect(), 0..);
             *chunk = chunk.map(|_| {
                 let position = position.next().unwrap_or_default();
                 self.prover.phi(join, all.iter().map(|terms| terms[position]).collect())
             });
         }
-        let is_shared = |mark: &(Label, Rc<State>)| states.iter().all(|state| state.marks.iter().any(|other| Rc::ptr_eq(&mark.1, &other.1)));
+        let is_shared = |mark: &(Label, Rc<State>)| {
+            states.iter().all(|state| state.marks.iter().any(|other| Rc::ptr_eq(&mark.1, &other.1)))
+        };
         merged.marks.retain(is_shared);
         if states.iter().any(|state| state.memory != merged.memory) {
-            merged.memory = self.write(merged.memory, Write::Join(join, states.iter().map(|state| state.memory).collect()));
+            merged.memory =
+                self.write(merged.memory, Write::Join(join, states.iter().map(|state| state.memory).collect()));
         }
         merged
     }

@@ -26,9 +26,18 @@ impl<'p> Engine<'p> {
     /// The value of a cell that still has its first one.
     pub(super) fn first_value(&mut self, addr: Term, offset: Term, access: Access, is_initial: bool) -> Option<Term> {
         let global = self.global_at(addr)?;
-        let is_unwritten = || !global.escapes && self.knowledge.stores.as_ref().is_some_and(|stores| stores.range(keys_of(global.sym)).next().is_none());
+        let is_unwritten = || {
+            !global.escapes
+                && self
+                    .knowledge
+                    .stores
+                    .as_ref()
+                    .is_some_and(|stores| stores.range(keys_of(global.sym)).next().is_none())
+        };
         let init = global.init.as_ref().filter(|_| global.constant || is_initial || is_unwritten())?;
-        let offset = u64::try_from(self.prover.terms.constant(offset)?).ok().filter(|offset| global.bytes.is_none_or(|bytes| *offset < bytes))?;
+        let offset = u64::try_from(self.prover.terms.constant(offset)?)
+            .ok()
+            .filter(|offset| global.bytes.is_none_or(|bytes| *offset < bytes))?;
         match init.read(offset, access) {
             Constant::Int(value) => Some(self.prover.terms.int(value)),
             Constant::Addr(object, offset) => {
@@ -62,17 +71,26 @@ impl<'p> Engine<'p> {
                 Private::Global(_, other) if *other == access => Some(widen(range, stored)),
                 Private::Global(_, other) if other.may_alias(access) => None,
                 // Punning a named object is common enough to allow for, whatever C says.
-                Private::Global(_, other) if [other.alias, access.alias].iter().any(|alias| !matches!(alias, crate::core::Alias::Field(..))) => None,
+                Private::Global(_, other)
+                    if [other.alias, access.alias]
+                        .iter()
+                        .any(|alias| !matches!(alias, crate::core::Alias::Field(..))) =>
+                {
+                    None
+                }
                 _ => Some(range),
             })
         };
-        Some(of_field().into_iter().chain(of_global()).fold(any, Range::meet)).filter(|range| !range.is_empty()).unwrap_or(any)
+        Some(of_field().into_iter().chain(of_global()).fold(any, Range::meet))
+            .filter(|range| !range.is_empty())
+            .unwrap_or(any)
     }
 
     /// Notes a store to private memory, before it is made.
     pub(super) fn note_store(&mut self, state: &State, addr: Term, access: Access, value: Term) {
         let access = Access { volatile: false, ..access };
-        let global = self.global_at(addr).filter(|global| !global.escapes).map(|global| Private::Global(global.sym, access));
+        let global =
+            self.global_at(addr).filter(|global| !global.escapes).map(|global| Private::Global(global.sym, access));
         let field = self.program.is_private(access.alias).then_some(Private::Field(access.alias));
         if self.quiet || global.is_none() && field.is_none() {
             return;
@@ -104,8 +122,10 @@ fn first_range(init: &Init, bytes: Option<u64>, offsets: Range, access: Access) 
     let offsets = offsets.meet(Range::new(0, i128::from(bytes?) - i128::from(access.bytes())));
     let step = offsets.congruence().0.max(1);
     (!offsets.is_empty() && offsets.lo.abs_diff(offsets.hi) / step < OFFSETS_READ).then_some(())?;
-    (offsets.lo..=offsets.hi).step_by(step as usize).try_fold(Range::EMPTY, |range, offset| match init.read(offset as u64, access) {
-        Constant::Int(value) => Some(range.join(Range::exactly(value))),
-        _ => None,
+    (offsets.lo..=offsets.hi).step_by(step as usize).try_fold(Range::EMPTY, |range, offset| {
+        match init.read(offset as u64, access) {
+            Constant::Int(value) => Some(range.join(Range::exactly(value))),
+            _ => None,
+        }
     })
 }

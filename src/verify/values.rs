@@ -23,7 +23,12 @@ impl<'p> Engine<'p> {
                 let (pointer, mut index) = (self.value(state, pointer)?, self.value(state, index)?);
                 let terms = &mut self.prover.terms;
                 // An index that was computed from pointers must not hide which object this one is in.
-                if terms.linear(index).parts.iter().any(|part| terms.info(part.0).sort == Sort::Pointer || part.1.unsigned_abs() >> 56 != 0) {
+                if terms
+                    .linear(index)
+                    .parts
+                    .iter()
+                    .any(|part| terms.info(part.0).sort == Sort::Pointer || part.1.unsigned_abs() >> 56 != 0)
+                {
                     index = terms.opaque(index, Sort::Int);
                 }
                 let moved = terms.add_scaled(pointer, index, (*scale).into());
@@ -39,7 +44,10 @@ impl<'p> Engine<'p> {
             }
             Expr::Compare(..) | Expr::Overflows(..) => {
                 let holds = self.condition(state, expr)?;
-                self.prover.decide(state.path, holds).map_or_else(|| self.prover.terms.indicator(holds), |holds| if holds { Term::ONE } else { Term::ZERO })
+                self.prover.decide(state.path, holds).map_or_else(
+                    || self.prover.terms.indicator(holds),
+                    |holds| if holds { Term::ONE } else { Term::ZERO },
+                )
             }
             Expr::Bits(op, ty, a, b) => {
                 let (a, b) = (self.value(state, a)?, self.value(state, b)?);
@@ -49,7 +57,8 @@ impl<'p> Engine<'p> {
                 result
             }
             Expr::Complement(ty, a) => {
-                let (a, ones) = (self.value(state, a)?, self.prover.terms.big(&if ty.signed { (-1).into() } else { ty.highest() }));
+                let (a, ones) =
+                    (self.value(state, a)?, self.prover.terms.big(&if ty.signed { (-1).into() } else { ty.highest() }));
                 self.prover.terms.sub(ones, a)
             }
             Expr::Convert(from, to, a) => {
@@ -77,14 +86,22 @@ impl<'p> Engine<'p> {
 
     fn exact(&mut self, state: &mut State, op: Op, a: &Expr, b: &Expr) -> Option<Term> {
         let (a, b) = (self.value(state, a)?, self.value(state, b)?);
-        let op = if op == Op::Add { Arith::Add } else if op == Op::Sub { Arith::Sub } else { Arith::Mul };
+        let op = if op == Op::Add {
+            Arith::Add
+        } else if op == Op::Sub {
+            Arith::Sub
+        } else {
+            Arith::Mul
+        };
         Some(self.prover.terms.arith(op, a, b))
     }
 
     /// The fact that an expression is not zero.
     pub(super) fn condition(&mut self, state: &mut State, expr: &Expr) -> Option<Term> {
         let value = match expr {
-            Expr::Compare(_, Scalar::Float(_), ..) => self.convert(state, Term::ZERO, Scalar::Float(64), Scalar::Int(IntType::BOOL)),
+            Expr::Compare(_, Scalar::Float(_), ..) => {
+                self.convert(state, Term::ZERO, Scalar::Float(64), Scalar::Int(IntType::BOOL))
+            }
             Expr::Compare(op, _, a, b) => {
                 let (a, b) = (self.value(state, a)?, self.value(state, b)?);
                 return Some(self.prover.terms.compare(*op, a, b));
@@ -128,8 +145,10 @@ impl<'p> Engine<'p> {
     /// The paper's CALL rule, for a primitive's contract.
     pub(super) fn primitive(&mut self, state: &mut State, primitive: &Primitive) -> Option<()> {
         let Primitive { result, op, ty, ref args, domain, overflow, wraps, wrapped } = *primitive;
-        let meaning = self.meanings.entry((op, ty)).or_insert_with(|| self.knowledge.primitives.meaning(op, ty)).clone();
-        let mut env = Env::of_arguments(args.iter().map(|(operand, _)| self.value(state, operand)).collect::<Option<_>>()?);
+        let meaning =
+            self.meanings.entry((op, ty)).or_insert_with(|| self.knowledge.primitives.meaning(op, ty)).clone();
+        let mut env =
+            Env::of_arguments(args.iter().map(|(operand, _)| self.value(state, operand)).collect::<Option<_>>()?);
         let is_defined = self.spec(&mut env, &meaning.domain);
         if is_defined != Term::TRUE || domain.is_some() {
             self.check(state.path, domain, is_defined);
@@ -158,7 +177,11 @@ impl<'p> Engine<'p> {
         // A struct may end in a flexible array, and a declaration may understate a size.
         let object = self.object_at(addr).filter(|object| !object.has_fields)?;
         let is_defined = |sym: Sym| self.program.globals.get(&sym).is_some_and(|global| global.init.is_some());
-        let size = self.prover.terms.constant(object.size?).filter(|_| !matches!(object.origin, Origin::Global(sym) if !is_defined(sym)))?;
+        let size = self
+            .prover
+            .terms
+            .constant(object.size?)
+            .filter(|_| !matches!(object.origin, Origin::Global(sym) if !is_defined(sym)))?;
         let base = self.prover.terms.base(addr)?;
         Some((self.prover.terms.sub(addr, base), size))
     }
@@ -167,7 +190,8 @@ impl<'p> Engine<'p> {
     pub(super) fn locate(&mut self, state: &mut State, place: &Place) -> Option<Term> {
         let addr = self.value(state, &place.addr)?;
         if let Some((offset, size)) = self.place_in_array(addr).filter(|_| !self.is_specified) {
-            let (inside, known) = (Range::new(0, size - i128::from(place.access.bytes())), self.prover.range(state.path, offset));
+            let (inside, known) =
+                (Range::new(0, size - i128::from(place.access.bytes())), self.prover.range(state.path, offset));
             // An access that is always out of bounds is a bug, and should not hide those after it.
             if !known.within(inside) && !known.meet(inside).is_empty() {
                 state.path = self.prover.bound(state.path, &[(offset, inside)], true).unwrap_or(state.path);
@@ -181,7 +205,9 @@ impl<'p> Engine<'p> {
         let Instr::Primitive(Primitive { op: Op::Add, ty, args, .. }) = instr else { return Some(()) };
         let [(Expr::Var(old), _), (Expr::Int(1), _)] = args[..] else { return Some(()) };
         let is_index = |next: &Instr| matches!(next, Instr::Load(_, place) | Instr::Store(place, _) if matches!(&place.addr, Expr::Offset(_, index, _) if **index == Expr::Var(old)));
-        let is_plain = |next: &&Instr| !matches!(next, Instr::Call(_) | Instr::Clobber(..)) && next.defines().all(|var| var != old);
+        let is_plain = |next: &&Instr| {
+            !matches!(next, Instr::Call(_) | Instr::Clobber(..)) && next.defines().all(|var| var != old)
+        };
         let mut following = [instr].into_iter().chain(later).take(8).take_while(is_plain);
         if ty.signed || ty.bits != self.program.target.pointer || !following.any(is_index) {
             return Some(());
@@ -236,7 +262,12 @@ impl<'p> Engine<'p> {
         } else if !self.permits.is_empty() {
             for sym in effects.globals.iter().copied().filter(is_visible).collect::<Vec<_>>() {
                 let addr = self.address(Object::Global(sym));
-                let area = self.program.globals.get(&sym).and_then(|global| global.bytes).map(|bytes| self.area(addr, bytes, Access::BYTE));
+                let area = self
+                    .program
+                    .globals
+                    .get(&sym)
+                    .and_then(|global| global.bytes)
+                    .map(|bytes| self.area(addr, bytes, Access::BYTE));
                 self.check_permits(state, area);
             }
         }
@@ -265,7 +296,9 @@ impl<'p> Engine<'p> {
             let is_allowed = terms.any(ways);
             let status = match self.prover.proves(state.path, is_allowed) {
                 true => Status::Proved,
-                false => Status::Open { reason: Reason::Missing("a write lies within the clause".to_owned()), always: false },
+                false => {
+                    Status::Open { reason: Reason::Missing("a write lies within the clause".to_owned()), always: false }
+                }
             };
             self.record(key, status);
         }

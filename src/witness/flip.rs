@@ -39,7 +39,12 @@ impl Trace {
 
 impl Flipper {
     pub fn new(queries: u32) -> Flipper {
-        Flipper { solver: Solver::new(RESOURCES), queries, asked: FxHashSet::default(), variables: FxHashMap::default() }
+        Flipper {
+            solver: Solver::new(RESOURCES),
+            queries,
+            asked: FxHashSet::default(),
+            variables: FxHashMap::default(),
+        }
     }
 
     fn variables(&mut self, terms: &Terms, fact: Term, spent: &mut u64) -> &[Term] {
@@ -60,34 +65,52 @@ impl Flipper {
         let mentions = trace.mentions.get_or_init(|| {
             let mut mentions: FxHashMap<Term, Vec<usize>> = FxHashMap::default();
             for (index, event) in trace.events.iter().enumerate() {
-                self.variables(terms, event.fact, spent).iter().for_each(|var| mentions.entry(*var).or_default().push(index));
+                self.variables(terms, event.fact, spent)
+                    .iter()
+                    .for_each(|var| mentions.entry(*var).or_default().push(index));
             }
             mentions
         });
         let value_of = |changes: &[(Term, i128)], var: Term| {
-            changes.iter().find(|change| change.0 == var).map(|change| change.1).or_else(|| trace.assignment.values.get(inputs.by_term.get(&var)?).copied())
+            changes
+                .iter()
+                .find(|change| change.0 == var)
+                .map(|change| change.1)
+                .or_else(|| trace.assignment.values.get(inputs.by_term.get(&var)?).copied())
         };
         let holds = |changes: &[(Term, i128)], fact: Term| terms.evaluate(fact, &|var| value_of(changes, var));
         let variables = self.variables(terms, goal, spent).to_vec();
         let mut moves = Vec::new();
         suggest(terms, goal, 1, &|part| holds(&[], part), &mut moves, &mut 60);
-        let mut tries: Vec<Vec<(Term, i128)>> = moves.into_iter().take(MOVES_TRIED).map(|change| vec![change]).collect();
+        let mut tries: Vec<Vec<(Term, i128)>> =
+            moves.into_iter().take(MOVES_TRIED).map(|change| vec![change]).collect();
         for pattern in 0..1u32 << variables.len().min(3) {
-            let extreme = |(index, &var): (usize, &Term)| (var, if pattern >> index.min(2) & 1 == 0 { terms.range(var).hi } else { terms.range(var).lo });
+            let extreme = |(index, &var): (usize, &Term)| {
+                (var, if pattern >> index.min(2) & 1 == 0 { terms.range(var).hi } else { terms.range(var).lo })
+            };
             tries.push(variables.iter().enumerate().map(extreme).collect());
         }
         let apply = |changes: &[(Term, i128)]| {
             let mut assignment = trace.assignment.clone();
-            assignment.values.extend(changes.iter().filter_map(|(var, value)| Some((*inputs.by_term.get(var)?, *value))));
+            assignment
+                .values
+                .extend(changes.iter().filter_map(|(var, value)| Some((*inputs.by_term.get(var)?, *value))));
             assignment
         };
         let mut careless = None;
-        for changes in tries.iter().filter(|changes| changes.iter().all(|(var, value)| terms.range(*var).contains(*value))) {
+        for changes in
+            tries.iter().filter(|changes| changes.iter().all(|(var, value)| terms.range(*var).contains(*value)))
+        {
             *spent += 4;
             if holds(changes, goal) != Some(1) {
                 continue;
             }
-            let mut earlier = changes.iter().flat_map(|(var, _)| mentions.get(var)).flatten().filter(|index| **index < event).inspect(|_| *spent += 2);
+            let mut earlier = changes
+                .iter()
+                .flat_map(|(var, _)| mentions.get(var))
+                .flatten()
+                .filter(|index| **index < event)
+                .inspect(|_| *spent += 2);
             if earlier.all(|index| holds(changes, trace.events[*index].fact) != Some(0)) {
                 return Some(apply(changes));
             }
@@ -101,10 +124,21 @@ impl Flipper {
         let (mut related, mut facts, mut next) = (variables, vec![goal], 0);
         while let Some(var) = related.get(next).copied().filter(|_| facts.len() < FACTS_PER_QUERY) {
             next += 1;
-            for fact in mentions.get(&var).into_iter().flatten().filter(|index| **index < event).map(|index| trace.events[*index].fact) {
+            for fact in mentions
+                .get(&var)
+                .into_iter()
+                .flatten()
+                .filter(|index| **index < event)
+                .map(|index| trace.events[*index].fact)
+            {
                 if !facts.contains(&fact) && facts.len() < FACTS_PER_QUERY {
                     facts.push(fact);
-                    let new: Vec<Term> = self.variables(terms, fact, spent).iter().copied().filter(|var| !related.contains(var)).collect();
+                    let new: Vec<Term> = self
+                        .variables(terms, fact, spent)
+                        .iter()
+                        .copied()
+                        .filter(|var| !related.contains(var))
+                        .collect();
                     related.extend(new);
                 }
             }
@@ -118,7 +152,9 @@ impl Flipper {
         (self.queries, *spent) = (self.queries.saturating_sub(cost), *spent + QUERY_COST * u64::from(cost));
         let Answer::Sat(values) = answer else { return careless };
         let mut assignment = trace.assignment.clone();
-        assignment.values.extend(related.iter().zip(values).filter_map(|(var, value)| Some((*session.inputs.by_term.get(var)?, value?))));
+        assignment.values.extend(
+            related.iter().zip(values).filter_map(|(var, value)| Some((*session.inputs.by_term.get(var)?, value?))),
+        );
         Some(assignment)
     }
 }

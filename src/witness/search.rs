@@ -79,11 +79,38 @@ struct Search<'a> {
 }
 
 pub fn search(program: &Program, targets: &Targets, root: usize, effort: Effort) -> Found {
-    let (queue, candidates, offers, corpus, tried_aliases, useful, read_functions, done, witnesses) = Default::default();
-    let (session, flipper, ready) = (Session::default(), Flipper::new(effort.queries), (0..4).rev().map(|seed| Assignment { seed, ..Assignment::default() }).collect());
-    let mut search = Search { program, targets, root, effort, session, flipper, queue, candidates, offers, corpus, ready, tried_aliases, useful, read_functions, done, witnesses, spent: 0, last_progress: 0 };
+    let (queue, candidates, offers, corpus, tried_aliases, useful, read_functions, done, witnesses) =
+        Default::default();
+    let (session, flipper, ready) = (
+        Session::default(),
+        Flipper::new(effort.queries),
+        (0..4).rev().map(|seed| Assignment { seed, ..Assignment::default() }).collect(),
+    );
+    let mut search = Search {
+        program,
+        targets,
+        root,
+        effort,
+        session,
+        flipper,
+        queue,
+        candidates,
+        offers,
+        corpus,
+        ready,
+        tried_aliases,
+        useful,
+        read_functions,
+        done,
+        witnesses,
+        spent: 0,
+        last_progress: 0,
+    };
     for round in 0.. {
-        if search.spent >= effort.total || search.spent - search.last_progress >= effort.patience || search.is_finished() {
+        if search.spent >= effort.total
+            || search.spent - search.last_progress >= effort.patience
+            || search.is_finished()
+        {
             break;
         }
         // One run in four is a random one, so that flipping cannot starve it.
@@ -91,7 +118,13 @@ pub fn search(program: &Program, targets: &Targets, root: usize, effort: Effort)
         let next = next.unwrap_or_else(|| search.mutate(round));
         search.run(next);
     }
-    let mut ran: Vec<_> = search.session.covered.keys().map(|&function| program.functions[function].sym).chain([program.functions[root].sym]).collect();
+    let mut ran: Vec<_> = search
+        .session
+        .covered
+        .keys()
+        .map(|&function| program.functions[function].sym)
+        .chain([program.functions[root].sym])
+        .collect();
     ran.sort();
     Found { witnesses: search.witnesses, ran }
 }
@@ -104,16 +137,28 @@ impl Search<'_> {
     /// Whether every wanted check in reach has its witness, or the entry has no input to vary.
     fn is_finished(&self) -> bool {
         let is_open = |function: usize| {
-            self.targets.wanted[function].ones().any(|check| self.is_wanted((function, crate::core::CheckId(check as u32))))
-                || self.program.linkage[function].callees.iter().any(|callee| self.targets.leads_to_wanted[*callee] && !self.session.covered.contains_key(callee))
+            self.targets.wanted[function]
+                .ones()
+                .any(|check| self.is_wanted((function, crate::core::CheckId(check as u32))))
+                || self.program.linkage[function]
+                    .callees
+                    .iter()
+                    .any(|callee| self.targets.leads_to_wanted[*callee] && !self.session.covered.contains_key(callee))
         };
-        self.spent > 0 && (self.session.inputs.all.is_empty() || self.last_progress == self.spent && !is_open(self.root) && !self.session.covered.keys().any(|function| is_open(*function)))
+        self.spent > 0
+            && (self.session.inputs.all.is_empty()
+                || self.last_progress == self.spent
+                    && !is_open(self.root)
+                    && !self.session.covered.keys().any(|function| is_open(*function)))
     }
 
     fn run(&mut self, assignment: Assignment) {
         let (targets, done) = (self.targets, &self.done);
         let judge = |check: CheckRef| {
-            (targets.may_fail[check.0].contains(check.1.index()), targets.wanted[check.0].contains(check.1.index()) && !done.borrow().contains(&check))
+            (
+                targets.may_fail[check.0].contains(check.1.index()),
+                targets.wanted[check.0].contains(check.1.index()) && !done.borrow().contains(&check),
+            )
         };
         // Most runs are short, so that a few endless ones do not use up everything.
         let is_long = assignment.values.is_empty() && assignment.seed < 4 || mix(self.spent, 1) % 16 == 0;
@@ -122,7 +167,8 @@ impl Search<'_> {
         let halt = machine.run(self.root);
         let Machine { steps, used, events, failures, new_blocks, wanted_aliases, .. } = machine;
         self.spent += steps + RUN_COST + events.len() as u64 * 4;
-        let trace = Rc::new(Trace::new(Assignment { values: used.iter().copied().collect(), ..assignment }, used, events));
+        let trace =
+            Rc::new(Trace::new(Assignment { values: used.iter().copied().collect(), ..assignment }, used, events));
         for failure in &failures {
             if let Some(witness) = self.confirm(&trace, failure, steps) {
                 self.done.borrow_mut().insert(failure.check);
@@ -130,7 +176,9 @@ impl Search<'_> {
                 self.last_progress = self.spent;
             }
         }
-        for (pointer, alias) in wanted_aliases.into_iter().filter(|(pointer, _)| !trace.assignment.aliases.contains_key(pointer)) {
+        for (pointer, alias) in
+            wanted_aliases.into_iter().filter(|(pointer, _)| !trace.assignment.aliases.contains_key(pointer))
+        {
             // A run that ended for want of an alias is always repaired. One that went on is tried once.
             if self.tried_aliases.insert((pointer, alias)) || alias.1.is_none() {
                 let mut repaired = trace.assignment.clone();
@@ -149,14 +197,19 @@ impl Search<'_> {
     /// Queues the conditions of a run that are worth flipping.
     fn offer(&mut self, trace: &Rc<Trace>, is_new: bool, was_cut: bool) {
         let most = if self.effort.queries > 0 { 48 } else { 4 };
-        for (event, choice) in trace.events.iter().enumerate().filter_map(|(index, event)| Some((index, event.otherwise?))) {
+        for (event, choice) in
+            trace.events.iter().enumerate().filter_map(|(index, event)| Some((index, event.otherwise?)))
+        {
             let rank = match choice {
                 Choice::Check(check) if self.is_wanted(check) => 0,
                 Choice::Check(_) => continue,
                 Choice::Assumption(_) if was_cut && event + 1 == trace.events.len() => u32::from(!is_new) * 2,
                 Choice::Assumption(_) => continue,
                 Choice::Condition(..) => 4,
-                Choice::Edge(function, block) => match (self.session.covered.get(&function).and_then(|blocks| blocks.get(block.index())) == Some(&true), self.is_useful(function, block)) {
+                Choice::Edge(function, block) => match (
+                    self.session.covered.get(&function).and_then(|blocks| blocks.get(block.index())) == Some(&true),
+                    self.is_useful(function, block),
+                ) {
                     (false, true) => 1,
                     (false, false) => 4,
                     (true, true) => 6,
@@ -164,8 +217,20 @@ impl Search<'_> {
                 },
             };
             let offers = self.offers.entry(choice).or_default();
-            if *offers < if rank == 0 { most * 2 } else if matches!(choice, Choice::Assumption(_)) { most * 8 } else { most } {
-                self.queue.push(Reverse((rank + *offers * if rank == 0 { 1 } else { 2 } / if matches!(choice, Choice::Assumption(_)) { 8 } else { 1 }, self.candidates.len())));
+            if *offers
+                < if rank == 0 {
+                    most * 2
+                } else if matches!(choice, Choice::Assumption(_)) {
+                    most * 8
+                } else {
+                    most
+                }
+            {
+                self.queue.push(Reverse((
+                    rank + *offers * if rank == 0 { 1 } else { 2 }
+                        / if matches!(choice, Choice::Assumption(_)) { 8 } else { 1 },
+                    self.candidates.len(),
+                )));
                 self.candidates.push(Some(Candidate { trace: trace.clone(), event }));
                 *offers += 1;
             }
@@ -178,12 +243,26 @@ impl Search<'_> {
         let blocks = self.useful.entry(function).or_insert_with(|| {
             let (body, graph) = (&program.functions[function].body, &program.graphs[function]);
             let leads = |instr: &Instr| match instr {
-                Instr::Call(call) if call.known_targets().into_iter().flatten().filter_map(|sym| program.index.get(sym)).any(|callee| targets.leads_to_wanted[*callee]) => true,
+                Instr::Call(call)
+                    if call
+                        .known_targets()
+                        .into_iter()
+                        .flatten()
+                        .filter_map(|sym| program.index.get(sym))
+                        .any(|callee| targets.leads_to_wanted[*callee]) =>
+                {
+                    true
+                }
                 _ => instr.checks().any(|check| targets.wanted[function].contains(check.index())),
             };
             let mut before = vec![Vec::new(); body.blocks.len()];
-            graph.successors.iter().enumerate().for_each(|(from, all)| all.iter().for_each(|to| before[to.index()].push(from)));
-            let mut pending: Vec<usize> = (0..body.blocks.len()).filter(|&block| body.blocks[block].instrs.iter().any(leads)).collect();
+            graph
+                .successors
+                .iter()
+                .enumerate()
+                .for_each(|(from, all)| all.iter().for_each(|to| before[to.index()].push(from)));
+            let mut pending: Vec<usize> =
+                (0..body.blocks.len()).filter(|&block| body.blocks[block].instrs.iter().any(leads)).collect();
             let mut useful = FixedBitSet::with_capacity(body.blocks.len());
             while let Some(block) = pending.pop() {
                 pending.extend(before[block].iter().filter(|_| !useful.contains(block)));
@@ -199,7 +278,9 @@ impl Search<'_> {
             let Candidate { trace, event } = self.candidates[index].take()?;
             let is_stale = match trace.events[event].otherwise? {
                 Choice::Check(check) => !self.is_wanted(check),
-                Choice::Edge(function, block) if rank < 4 => self.session.covered.get(&function).and_then(|blocks| blocks.get(block.index())) == Some(&true),
+                Choice::Edge(function, block) if rank < 4 => {
+                    self.session.covered.get(&function).and_then(|blocks| blocks.get(block.index())) == Some(&true)
+                }
                 _ => false,
             };
             if is_stale {
@@ -216,27 +297,50 @@ impl Search<'_> {
     fn mutate(&mut self, round: u64) -> Assignment {
         let random = |salt: u64| mix(round, salt);
         // Later runs of the corpus have gone deeper.
-        let parent = self.corpus.get((random(1) as usize % self.corpus.len().max(1)).max(random(2) as usize % self.corpus.len().max(1)));
+        let parent = self
+            .corpus
+            .get((random(1) as usize % self.corpus.len().max(1)).max(random(2) as usize % self.corpus.len().max(1)));
         let Some(parent) = parent.filter(|parent| !parent.used.is_empty() && random(3) % 3 != 0) else {
-            return Assignment { seed: round + 4, aliases: parent.map(|parent| parent.assignment.aliases.clone()).unwrap_or_default(), ..Assignment::default() };
+            return Assignment {
+                seed: round + 4,
+                aliases: parent.map(|parent| parent.assignment.aliases.clone()).unwrap_or_default(),
+                ..Assignment::default()
+            };
         };
-        let mut assignment = Assignment { seed: if random(4) % 2 == 0 { round + 4 } else { parent.assignment.seed }, ..parent.assignment.clone() };
+        let mut assignment = Assignment {
+            seed: if random(4) % 2 == 0 { round + 4 } else { parent.assignment.seed },
+            ..parent.assignment.clone()
+        };
         for change in 0..=random(5) % 3 {
             let (id, old) = parent.used[random(10 + change) as usize % parent.used.len()];
             let input = self.session.inputs.get(id);
-            assignment.values.insert(id, if input.ty == Scalar::Pointer { 1 - old } else { self.session.inputs.pick(input.range, random(20 + change)) });
+            assignment.values.insert(
+                id,
+                if input.ty == Scalar::Pointer {
+                    1 - old
+                } else {
+                    self.session.inputs.pick(input.range, random(20 + change))
+                },
+            );
         }
         assignment
     }
 
     fn learn_constants(&mut self) {
         const MOST: usize = 256;
-        let mut functions: Vec<usize> = self.session.covered.keys().copied().filter(|function| self.read_functions.insert(*function)).collect();
+        let mut functions: Vec<usize> =
+            self.session.covered.keys().copied().filter(|function| self.read_functions.insert(*function)).collect();
         functions.sort_unstable();
         for function in functions {
             self.program.functions[function].body.exprs(&mut |expr| match expr {
                 Expr::Compare(_, _, _, limit) if self.session.inputs.constants.len() < MOST => {
-                    self.session.inputs.constants.extend(if let Expr::Int(number @ (2..0x1_0000_0000_0000_0000 | -0x8000_0000_0000_0000..-1)) = **limit { Some(number) } else { None });
+                    self.session.inputs.constants.extend(
+                        if let Expr::Int(number @ (2..0x1_0000_0000_0000_0000 | -0x8000_0000_0000_0000..-1)) = **limit {
+                            Some(number)
+                        } else {
+                            None
+                        },
+                    );
                 }
                 _ => {}
             });
@@ -249,8 +353,10 @@ impl Search<'_> {
         for term in failure.operands.iter().filter_map(|operand| operand.shadow) {
             self.session.terms.visit(term, &mut |_, part| relevant.extend(self.session.inputs.by_term.get(&part)));
         }
-        let judge = |check: CheckRef| (self.targets.may_fail[check.0].contains(check.1.index()), check == failure.check);
-        let mut machine = Machine::new(self.program, &judge, &mut self.session, &trace.assignment, steps * 2 + 1000).confirming(failure.check);
+        let judge =
+            |check: CheckRef| (self.targets.may_fail[check.0].contains(check.1.index()), check == failure.check);
+        let mut machine = Machine::new(self.program, &judge, &mut self.session, &trace.assignment, steps * 2 + 1000)
+            .confirming(failure.check);
         let _ = machine.run(self.root);
         self.spent += machine.steps + RUN_COST;
         let failure = machine.failures.first()?;
@@ -259,7 +365,10 @@ impl Search<'_> {
         used.retain(|&(id, value)| machine.inputs.get(id).ty != Scalar::Pointer || value == 0);
         used.sort_by_key(|(id, _)| (!is_parameter(*id), !relevant.contains(id)));
         let describe = |&(id, value): &(InputId, i128)| {
-            Some((machine.input_name(self.root, id)?, if machine.inputs.get(id).ty == Scalar::Pointer { "NULL".to_owned() } else { value.to_string() }))
+            Some((
+                machine.input_name(self.root, id)?,
+                if machine.inputs.get(id).ty == Scalar::Pointer { "NULL".to_owned() } else { value.to_string() },
+            ))
         };
         let sym = |function: usize| self.program.functions[function].sym;
         Some(Witness {
@@ -268,7 +377,8 @@ impl Search<'_> {
             calls: failure.calls.iter().map(|&(function, site)| (sym(function), site)).collect(),
             operands: failure.operands[..failure.operands.len() - 1].iter().map(|operand| operand.number()).collect(),
             inputs: used.iter().filter_map(describe).take(INPUTS_SHOWN).collect(),
-            from_outside: failure.operands.iter().any(|operand| operand.outside) && !relevant.iter().any(|id| machine.is_callers_state(*id)),
+            from_outside: failure.operands.iter().any(|operand| operand.outside)
+                && !relevant.iter().any(|id| machine.is_callers_state(*id)),
             uninitialised: machine.used.iter().any(|(id, _)| machine.is_uninitialised(*id)),
             skipped_iterations: machine.recording.as_ref().map_or(0, |recording| recording.skipped),
             replay: machine.replay(),

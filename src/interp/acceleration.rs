@@ -22,6 +22,8 @@ enum Seen {
     Product(i128, i128),
 }
 
+type Cell = (ObjectId, i64, Access);
+
 pub(super) struct Tracer {
     pub depth: usize,
     head: BlockId,
@@ -29,9 +31,9 @@ pub(super) struct Tracer {
     period: u64,
     left: u64,
     seen: Vec<Seen>,
-    pub stores: Vec<(ObjectId, i64, Access)>,
+    pub stores: Vec<Cell>,
     /// For each round that has ended, what it saw, the cells that it wrote, and the state after it.
-    rounds: Vec<(Vec<Seen>, Vec<(ObjectId, i64, Access)>, Vec<Value>)>,
+    rounds: Vec<(Vec<Seen>, Vec<Cell>, Vec<Value>)>,
 }
 
 impl Machine<'_> {

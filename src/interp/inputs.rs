@@ -109,7 +109,7 @@ impl Inputs {
 
     fn default_value(&self, input: &Input, seed: u64) -> i128 {
         // Half of the rules give all calls from one site the same result.
-        let name = if seed % 2 == 0 { input.family } else { rustc_hash::FxBuildHasher.hash_one(input.key) };
+        let name = if seed.is_multiple_of(2) { input.family } else { rustc_hash::FxBuildHasher.hash_one(input.key) };
         let random = mix(seed, name);
         match (input.ty, seed) {
             (Scalar::Pointer, 0..4) => (input.depth < POINTER_DEPTH.min(seed as u32 + 3)).into(),
@@ -152,7 +152,7 @@ impl Machine<'_> {
     pub(super) fn choose(&mut self, id: InputId, (lo, hi): (i128, i128), preferred: Option<i128>) -> i128 {
         let input = self.inputs.get(id);
         let preferred =
-            preferred.filter(|_| self.assignment.seed < 4 || mix(self.assignment.seed, input.family) % 8 != 0);
+            preferred.filter(|_| self.assignment.seed < 4 || !mix(self.assignment.seed, input.family).is_multiple_of(8));
         let number = self
             .assignment
             .values

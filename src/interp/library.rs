@@ -154,7 +154,7 @@ impl<'a> Machine<'a> {
                     promises.bounds
                 };
                 let success = most.or((ty == Scalar::Pointer || !writes.is_empty() && bounds.1 < i128::from(i32::MAX))
-                    .then_some(bounds.1.min(1 << 16).max(1)));
+                    .then_some(bounds.1.clamp(1, 1 << 16)));
                 self.input_preferring(
                     key,
                     ty,
@@ -249,7 +249,10 @@ impl<'a> Machine<'a> {
                     Some(true) => Ok(()),
                     Some(false) => self.gather(scope, &all[1], contract, promises),
                     // A result that depends on something unknown is unknown too.
-                    None => Ok(promises.result = Some(Value::UNKNOWN)),
+                    None => {
+promises.result = Some(Value::UNKNOWN);
+Ok(())
+}
                 };
             }
             Spec::Or(all)

@@ -29,6 +29,8 @@ pub enum Content<'a> {
     Fill(Background<'a>),
 }
 
+/// Each with its first bit and its width.
+type Pieces<'a> = Vec<(i64, i64, Content<'a>)>;
 type Cells<'a> = BTreeMap<i64, (i64, Content<'a>)>;
 
 #[derive(Clone, Debug)]
@@ -124,7 +126,7 @@ impl<'a> Memory<'a> {
     }
 
     /// The pieces of an object that make up some bits, each with its first bit and width.
-    fn pieces(&self, id: ObjectId, start: i64, end: i64) -> Vec<(i64, i64, Content<'a>)> {
+    fn pieces(&self, id: ObjectId, start: i64, end: i64) -> Pieces<'a> {
         let object = self.object(id);
         // An object that is younger than the snapshot was there all along, untouched.
         let is_untouched = self.view.is_some_and(|view| id.0 as usize >= self.snapshots[view].len());
@@ -132,7 +134,7 @@ impl<'a> Memory<'a> {
     }
 }
 
-fn pieces<'a>(cells: &Cells<'a>, background: Background<'a>, start: i64, end: i64) -> Vec<(i64, i64, Content<'a>)> {
+fn pieces<'a>(cells: &Cells<'a>, background: Background<'a>, start: i64, end: i64) -> Pieces<'a> {
     let before = cells.range(..start).next_back().filter(|(at, (width, _))| *at + width > start);
     let (mut found, mut next) = (Vec::new(), start);
     for (&at, &(width, content)) in before.into_iter().chain(cells.range(start..end)) {
@@ -433,7 +435,7 @@ impl<'a> Machine<'a> {
         self.put_bytes(to, bytes, parts)
     }
 
-    pub(super) fn take_bytes(&mut self, from: Value, bytes: i128) -> Step<(i64, Vec<(i64, i64, Content<'a>)>)> {
+    pub(super) fn take_bytes(&mut self, from: Value, bytes: i128) -> Step<(i64, Pieces<'a>)> {
         if bytes == 0 {
             return Ok((0, Vec::new()));
         }
@@ -446,7 +448,7 @@ impl<'a> Machine<'a> {
         &mut self,
         to: Value,
         bytes: i128,
-        (first, parts): (i64, Vec<(i64, i64, Content<'a>)>),
+        (first, parts): (i64, Pieces<'a>),
     ) -> Step<()> {
         self.fill(to, bytes, Background::Unknown)?;
         let Data::Pointer(id, offset) = to.data else { return Ok(()) };

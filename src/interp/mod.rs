@@ -13,7 +13,7 @@ mod memory;
 mod record;
 mod specs;
 
-pub use record::{Recording, Replay, ReplayCall, ReplayValue};
+pub use record::{Recording, Replay, ReplayCall, ReplayCell, ReplayValue};
 
 use crate::core::eval::{self, Outcome};
 use crate::core::*;
@@ -483,10 +483,9 @@ impl<'a> Machine<'a> {
             let check = in_ioc.map_or(own, |inherited| inherited.filter(|_| own.is_some()));
             let goes_on = wraps || in_ioc.is_some();
             // Where wrapping is no failure, the run need not keep to one side of it.
-            if (!goes_on || check.is_some_and(|check| (self.judge)(check).1))
-                && !self.observe_at(check, passed, operands)?
-                && !goes_on
-            {
+            let is_watched = !goes_on || check.is_some_and(|check| (self.judge)(check).1);
+            let has_failed = is_watched && !self.observe_at(check, passed, operands)?;
+            if has_failed && !goes_on {
                 return Err(Halt::Ended);
             }
         }

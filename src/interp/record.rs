@@ -5,16 +5,21 @@ use super::memory::{Background, Content, ObjectId};
 use super::{CheckRef, Data, Machine, Value};
 use crate::core::*;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 
 /// Calls to one function beyond this many are not recorded. They repeat the last result.
 const CALLS_RECORDED: usize = 4096;
+
+/// An argument, an offset from it, and the source of the inputs that go there.
+type Written = (u32, i64, usize);
+/// First bit, width in bits, and value.
+pub type ReplayCell = (i64, u16, ReplayValue);
 
 pub struct Recording {
     pub target: CheckRef,
     pub arguments: Vec<Value>,
     /// Each call's result, or `None` where the real function is to run, and what it writes.
-    calls: Vec<(String, Option<Value>, Vec<(u32, i64, usize)>)>,
+    calls: Vec<(String, Option<Value>, Vec<Written>)>,
     /// The function that gave each result.
     callees: BTreeMap<(Sym, u32), String>,
     pub called: Vec<ObjectId>,
@@ -40,8 +45,7 @@ pub struct ReplayObject {
     pub global: Option<String>,
     pub is_function: bool,
     pub is_freed: bool,
-    /// First bit, width in bits, and value.
-    pub cells: Vec<(i64, u16, ReplayValue)>,
+    pub cells: Vec<ReplayCell>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -51,7 +55,7 @@ pub struct ReplayCall {
     /// `None` where the real function is to run.
     pub result: Option<ReplayValue>,
     /// An argument, an offset from it, and the cells to write there.
-    pub writes: Vec<(u32, i64, Vec<(i64, u16, ReplayValue)>)>,
+    pub writes: Vec<(u32, i64, Vec<ReplayCell>)>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -146,7 +150,7 @@ impl Machine<'_> {
                 .filter(|id| matches!(self.memory.object(**id).background, Background::Input(..))),
         );
         while let Some(id) = pending.pop() {
-            if !replay.objects.contains_key(&id.0) {
+            if let Entry::Vacant(slot) = replay.objects.entry(id.0) {
                 let global = self
                     .memory
                     .named
@@ -158,8 +162,7 @@ impl Machine<'_> {
                 } else {
                     Vec::new()
                 };
-                replay.objects.insert(
-                    id.0,
+                slot.insert(
                     ReplayObject {
                         global,
                         is_function: recording.called.contains(&id),

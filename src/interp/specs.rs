@@ -7,6 +7,9 @@ use crate::core::*;
 use crate::logic::term::Operator;
 use std::rc::Rc;
 
+/// Each with its start and its length in bytes.
+type Areas = Vec<(Value, i128)>;
+
 /// A quantifier is tried on this many values at most, and a string is read this far.
 const INSTANCES: i128 = 600;
 const STRING_LIMIT: i64 = 1 << 16;
@@ -28,7 +31,7 @@ pub struct Scope {
     pub result: Value,
     pub logicals: Vec<Option<Value>>,
     /// The bytes that the function may write, with the check of its `assigns` clause.
-    pub assigns: Option<(Vec<(Value, i128)>, CheckId, usize)>,
+    pub assigns: Option<(Areas, CheckId, usize)>,
     /// Whether a `dom` that is met gives a size to an object that has none.
     pub is_assumed: bool,
     pub depth: u32,
@@ -388,7 +391,7 @@ impl Machine<'_> {
             self.reach(Value::of(Data::Pointer(id, offset)), 1)?;
             let byte = self.read(id, offset, Access::BYTE)?.number().ok_or(super::Halt::Ended)? as u8;
             let is_blank = bytes.is_empty() && (byte.is_ascii_whitespace() || byte == 0x0b);
-            if !is_blank && !byte.is_ascii_digit() && !(bytes.is_empty() && b"+-".contains(&byte)) {
+            if !(is_blank || byte.is_ascii_digit() || bytes.is_empty() && b"+-".contains(&byte)) {
                 let number = std::str::from_utf8(&bytes)
                     .ok()
                     .and_then(|text| text.parse().ok())

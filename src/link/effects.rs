@@ -247,7 +247,7 @@ pub(super) fn compute(program: &mut Program) {
     for (from, (_, callees)) in own.iter().enumerate() {
         callees.iter().for_each(|callee| _ = graph.add_edge(NodeIndex::new(from), NodeIndex::new(node(*callee)), ()));
     }
-    let mut total = vec![Arc::new(Effects::default()); own.len()];
+    let mut total = vec![Arc::<Effects>::default(); own.len()];
     for cycle in petgraph::algo::kosaraju_scc(&graph) {
         let mut effects = Effects::default();
         for (member, callees) in cycle.iter().map(|member| &own[member.index()]) {

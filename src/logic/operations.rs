@@ -51,7 +51,7 @@ fn bits_range(op: BitOp, a: Range, b: Range) -> Range {
         (BitOp::Or, ..) => Range::new(a.lo.min(b.lo), if a.hi < 0 || b.hi < 0 { -1 } else { magnitude }),
         (BitOp::Xor, ..) => Range::new(lowest, magnitude),
     };
-    let is_odd = |range: Range| range.congruence().0 % 2 == 0 && range.congruence().1 % 2 != 0;
+    let is_odd = |range: Range| range.congruence().0.is_multiple_of(2) && range.congruence().1 % 2 != 0;
     match op {
         BitOp::Or if is_odd(a) || is_odd(b) => bounds.with_congruence(2, 1),
         BitOp::And => bounds.with_congruence(1 << zero_bits(a).max(zero_bits(b)), 0),

@@ -113,7 +113,7 @@ impl Lowering<'_> {
                     };
                     match value {
                         Constant::Int(value) if matches!(access.alias, Alias::Field(..)) => {
-                            drop(self.unit.field_values.insert((access.alias, value)))
+                            _ = self.unit.field_values.insert((access.alias, value))
                         }
                         Constant::Unknown => {
                             self.mentioned(expr, mentions);

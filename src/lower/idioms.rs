@@ -39,14 +39,16 @@ pub(super) fn find(body: &Stmt) -> FxHashMap<*const Expr, Intent> {
     found
 }
 
+type Test<'a> = Box<dyn Fn(&Expr) -> bool + 'a>;
+
 /// An operation whose result was put in a variable.
 struct Stored<'a> {
-    is_target: Box<dyn Fn(&Expr) -> bool + 'a>,
+    is_target: Test<'a>,
     operation: &'a Expr,
 }
 
 fn stored_operation(stmt: &Stmt) -> Option<Stored<'_>> {
-    let (is_target, operation): (Box<dyn Fn(&Expr) -> bool>, _) = match &stmt.kind {
+    let (is_target, operation): (Test, _) = match &stmt.kind {
         StmtKind::Sequence(all) => return stored_operation(all.last()?),
         StmtKind::Declare { var, init: Some(init), .. } => {
             (Box::new(|expr: &Expr| matches!(expr.kind, ExprKind::Var(other) if other == *var)), implicit(init))

@@ -1,7 +1,7 @@
 //! Writes a witness as C: its objects and globals, stand-ins for outside calls, and a call to the entry.
 
 use crate::core::{Instr, Scalar, Subject, Var};
-use crate::interp::{Replay, ReplayCall, ReplayValue};
+use crate::interp::{Replay, ReplayCall, ReplayCell, ReplayValue};
 use crate::link::Program;
 use crate::report::{Finding, printable};
 use crate::rule::Rule;
@@ -15,8 +15,6 @@ const SUPPORT: &str = include_str!("support.c");
 const WORDS: usize = 12;
 /// glibc's headers give some functions another symbol.
 const SYMBOLS: [(&str, &str); 4] = [("", ""), ("__isoc99_", ""), ("__isoc23_", ""), ("", "64")];
-
-type Cell = (i64, u16, ReplayValue);
 
 pub struct Harness<'a> {
     program: &'a Program,
@@ -45,7 +43,7 @@ fn number(value: i128) -> String {
         -0x7fff_ffff..=0x7fff_ffff => value.to_string(),
         _ if value.unsigned_abs() < 1 << 63 => format!("{value}LL"),
         _ if value == i64::MIN.into() => format!("({}LL - 1)", value + 1),
-        0..=0xffff_ffff_ffff_ffff => format!("{value}ULL"),
+        _ if u64::try_from(value).is_ok() => format!("{value}ULL"),
         _ => format!("((unsigned __int128){}ULL << 64 | {}ULL)", (value >> 64) as u64, value as u64),
     }
 }
@@ -61,8 +59,8 @@ fn value(value: ReplayValue) -> String {
     }
 }
 
-fn stores(base: &str, cells: &[Cell], indent: &str) -> String {
-    let store = |&(bit, width, cell): &Cell| match cell {
+fn stores(base: &str, cells: &[ReplayCell], indent: &str) -> String {
+    let store = |&(bit, width, cell): &ReplayCell| match cell {
         ReplayValue::Float(_) => {
             let ty = if width == 32 {
                 "float"

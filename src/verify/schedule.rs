@@ -5,6 +5,9 @@ use petgraph::graph::NodeIndex;
 use petgraph::visit::DfsPostOrder;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+/// For each group, those that wait for it and how many it waits for; and the work.
+type Shared<'a> = (&'a [Vec<usize>], &'a [AtomicUsize], &'a (dyn Fn(usize) + Sync));
+
 /// A cycle of this many functions gets a fixed point. In a larger one, each function makes do with what
 /// the round before found for those after it.
 const CYCLE_LIMIT: usize = 4;
@@ -85,7 +88,7 @@ impl Schedule {
         fn start<'s>(
             scope: &rayon::ScopeFifo<'s>,
             group: usize,
-            shared: &'s (&[Vec<usize>], &[AtomicUsize], &(dyn Fn(usize) + Sync)),
+            shared: &'s Shared,
         ) {
             scope.spawn_fifo(move |scope| {
                 let (after, waiting, work) = shared;

@@ -161,7 +161,7 @@ impl Search<'_> {
             )
         };
         // Most runs are short, so that a few endless ones do not use up everything.
-        let is_long = assignment.values.is_empty() && assignment.seed < 4 || mix(self.spent, 1) % 16 == 0;
+        let is_long = assignment.values.is_empty() && assignment.seed < 4 || mix(self.spent, 1).is_multiple_of(16);
         let limit = if is_long { self.effort.per_run } else { (self.effort.per_run / 64).max(4000) };
         let mut machine = Machine::new(self.program, &judge, &mut self.session, &assignment, limit);
         let halt = machine.run(self.root);

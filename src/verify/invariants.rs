@@ -9,7 +9,7 @@ use super::state::State;
 use crate::core::graph::Loop;
 use crate::logic::path::Path;
 use crate::logic::range::{NEG_INF, POS_INF, Range, negate};
-use crate::logic::term::Term;
+use crate::logic::term::{Node, Term};
 use crate::solver::Answer;
 use num_integer::Integer;
 
@@ -128,6 +128,11 @@ impl<'p> Engine<'p> {
         {
             let step = back.iter().try_fold(Range::EMPTY, |all, state| {
                 let next = self.value_in(state, varying.source)?;
+                // An unsigned sum wraps until it has a bound, so a guess starts from its exact step.
+                let next = match *self.prover.terms.node(next) {
+                    Node::Wrap(_, exact) if self.mode.guess => exact,
+                    _ => next,
+                };
                 let change = self.prover.terms.sub(next, varying.atom);
                 Some(all.join(self.prover.tight(state.path, change)))
             });
@@ -261,8 +266,9 @@ impl<'p> Engine<'p> {
         Some(state.on(path))
     }
 
-    /// Improves the bounds to a set that is inductive as a whole, and gives whether it found one.
-    pub(super) fn guess(&mut self, cycle: &'p Loop, head: &Head, templates: &mut Vec<Template>) -> bool {
+    /// Improves the bounds to a set that is inductive as a whole, if it finds one, and then gives the states
+    /// that come back to the head.
+    pub(super) fn guess(&mut self, cycle: &'p Loop, head: &Head, templates: &mut Vec<Template>) -> Option<Vec<State>> {
         let (mut guesses, mut retreats) = (templates.clone(), vec![[0; 2]; templates.len()]);
         for guess in &mut guesses {
             self.sharpen_entry(head, guess);
@@ -285,13 +291,13 @@ impl<'p> Engine<'p> {
             if is_inductive {
                 *templates = guesses;
                 self.tighten(head, templates, &back);
-                return true;
+                return Some(back);
             }
             if self.is_spent() {
                 break;
             }
         }
-        false
+        None
     }
 
     /// Asks the solver for the sign of a form on entry, where cheap reasoning does not tell it.

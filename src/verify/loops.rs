@@ -221,16 +221,12 @@ impl<'p> Engine<'p> {
                 self.add_counter_templates(&head, &mut templates, &back);
                 self.tighten(&head, &mut templates, &back);
             }
-            if self.mode.guess && self.guess(cycle, &head, &mut templates) {
-                // A guessed bound can limit a counter, that one a sum, and that one a sum of sums.
-                for _ in 0..2 {
-                    let (states, known) = (assuming(self, &templates), templates.len());
-                    let back = self.trial(cycle, states).back;
-                    self.add_counter_templates(&head, &mut templates, &back);
-                    self.tighten(&head, &mut templates, &back);
-                    if templates.len() == known || self.is_spent() {
-                        break;
-                    }
+            // A guessed bound can limit a counter, that one a sum, and that one a sum of sums.
+            for _ in 0..if self.mode.guess { 3 } else { 0 } {
+                let (Some(back), known) = (self.guess(cycle, &head, &mut templates), templates.len()) else { break };
+                self.add_counter_templates(&head, &mut templates, &back);
+                if templates.len() == known || self.is_spent() {
+                    break;
                 }
             }
         }

@@ -40,6 +40,21 @@ int length(void)
     return (int)strlen(line) * 1000;
 }
 
+/* A recursive function is not inlined, so its callers tell it how far its pointer reaches. */
+static int skip(const char *text, int i)
+{
+    return text[i] == ' ' ? skip(text, i + 1) : i;
+}
+
+int indent(void) { return skip(line, 0); }
+
+static int skip_biased(const char *text, int i)
+{
+    return text[i] == ' ' ? skip_biased(text, i + 1) : i * 30000; //= signed-overflow flagged
+}
+
+int biased(void) { return skip_biased(line - 100000, 100000); }
+
 static struct { int count; int cells[]; } table = {1, {5, 6, 2147483647}};
 
 int flexible(unsigned i)

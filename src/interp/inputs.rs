@@ -151,8 +151,8 @@ impl Machine<'_> {
     /// The number for an input, moved into bounds that hold in this run.
     pub(super) fn choose(&mut self, id: InputId, (lo, hi): (i128, i128), preferred: Option<i128>) -> i128 {
         let input = self.inputs.get(id);
-        let preferred =
-            preferred.filter(|_| self.assignment.seed < 4 || !mix(self.assignment.seed, input.family).is_multiple_of(8));
+        let preferred = preferred
+            .filter(|_| self.assignment.seed < 4 || !mix(self.assignment.seed, input.family).is_multiple_of(8));
         let number = self
             .assignment
             .values

@@ -250,9 +250,9 @@ impl<'a> Machine<'a> {
                     Some(false) => self.gather(scope, &all[1], contract, promises),
                     // A result that depends on something unknown is unknown too.
                     None => {
-promises.result = Some(Value::UNKNOWN);
-Ok(())
-}
+                        promises.result = Some(Value::UNKNOWN);
+                        Ok(())
+                    }
                 };
             }
             Spec::Or(all)

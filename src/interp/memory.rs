@@ -444,12 +444,7 @@ impl<'a> Machine<'a> {
         self.spend(parts.len() as u64).map(|()| (offset * 8, parts))
     }
 
-    pub(super) fn put_bytes(
-        &mut self,
-        to: Value,
-        bytes: i128,
-        (first, parts): (i64, Pieces<'a>),
-    ) -> Step<()> {
+    pub(super) fn put_bytes(&mut self, to: Value, bytes: i128, (first, parts): (i64, Pieces<'a>)) -> Step<()> {
         self.fill(to, bytes, Background::Unknown)?;
         let Data::Pointer(id, offset) = to.data else { return Ok(()) };
         for (start, width, content) in parts {

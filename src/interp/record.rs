@@ -162,14 +162,12 @@ impl Machine<'_> {
                 } else {
                     Vec::new()
                 };
-                slot.insert(
-                    ReplayObject {
-                        global,
-                        is_function: recording.called.contains(&id),
-                        is_freed: recording.freed.contains(&id),
-                        cells,
-                    },
-                );
+                slot.insert(ReplayObject {
+                    global,
+                    is_function: recording.called.contains(&id),
+                    is_freed: recording.freed.contains(&id),
+                    cells,
+                });
             }
         }
         replay

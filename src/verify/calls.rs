@@ -124,12 +124,16 @@ impl<'p> Engine<'p> {
         integers.take(RELATED_PARAMS).filter_map(|param| arguments.get(param as usize).copied()).collect()
     }
 
-    /// What a context bounds: each argument, then the differences between integers.
+    /// What a context bounds: each argument, the differences between integers, and how far pointers reach.
     pub(super) fn context_forms(&mut self, function: usize, arguments: &[Term]) -> Vec<Term> {
         let (mut forms, related) = (arguments.to_vec(), self.related(function, arguments));
         for (index, &a) in related.iter().enumerate() {
             forms.extend(related[..index].iter().map(|&b| self.prover.terms.sub(a, b)).collect::<Vec<_>>());
         }
+        let body = &self.program.functions[function].body;
+        let pointers =
+            (0..body.params).zip(arguments).filter(|(param, _)| body.type_of(Var(*param)) == Scalar::Pointer);
+        forms.extend(pointers.map(|(_, pointer)| self.reach(*pointer)));
         forms
     }
 

@@ -79,6 +79,8 @@ pub struct History {
     addresses: FxHashMap<Origin, Term>,
     /// What `dom` has said of the pointers with each base.
     pub valid: FxHashMap<Term, Vec<Area>>,
+    /// For a pointer into an unknown object, a variable for how far from it that object's bytes can lie.
+    pub reaches: FxHashMap<Term, Term>,
     /// Each value that was read from no known store, with where it was read.
     pub unknown_reads: FxHashMap<Memory, Vec<(Term, Access, Term)>>,
 }

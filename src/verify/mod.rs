@@ -10,6 +10,7 @@ mod engine;
 pub mod entail;
 mod facts;
 mod heap;
+mod indices;
 mod invariants;
 mod knowledge;
 mod loop_specs;

@@ -85,11 +85,7 @@ impl Schedule {
             Order::Any => (&none, &none),
         };
         let waiting: Vec<_> = before.iter().map(|groups| AtomicUsize::new(groups.len())).collect();
-        fn start<'s>(
-            scope: &rayon::ScopeFifo<'s>,
-            group: usize,
-            shared: &'s Shared,
-        ) {
+        fn start<'s>(scope: &rayon::ScopeFifo<'s>, group: usize, shared: &'s Shared) {
             scope.spawn_fifo(move |scope| {
                 let (after, waiting, work) = shared;
                 work(group);

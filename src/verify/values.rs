@@ -172,52 +172,7 @@ impl<'p> Engine<'p> {
         Some(())
     }
 
-    /// The offset of a pointer in an array whose size is a known constant, and that size.
-    pub(super) fn place_in_array(&mut self, addr: Term) -> Option<(Term, i128)> {
-        // A struct may end in a flexible array, and a declaration may understate a size.
-        let object = self.object_at(addr).filter(|object| !object.has_fields)?;
-        let is_defined = |sym: Sym| self.program.globals.get(&sym).is_some_and(|global| global.init.is_some());
-        let size = self
-            .prover
-            .terms
-            .constant(object.size?)
-            .filter(|_| !matches!(object.origin, Origin::Global(sym) if !is_defined(sym)))?;
-        let base = self.prover.terms.base(addr)?;
-        Some((self.prover.terms.sub(addr, base), size))
-    }
-
-    /// An access out of bounds is undefined, so the executions that go on had an index within them.
-    pub(super) fn locate(&mut self, state: &mut State, place: &Place) -> Option<Term> {
-        let addr = self.value(state, &place.addr)?;
-        if let Some((offset, size)) = self.place_in_array(addr).filter(|_| !self.is_specified) {
-            let (inside, known) =
-                (Range::new(0, size - i128::from(place.access.bytes())), self.prover.range(state.path, offset));
-            // An access that is always out of bounds is a bug, and should not hide those after it.
-            if !known.within(inside) && !known.meet(inside).is_empty() {
-                state.path = self.prover.bound(state.path, &[(offset, inside)], true).unwrap_or(state.path);
-            }
-        }
-        Some(addr)
-    }
-
-    /// In `p[i++]` the index is that of an element, so a counter as wide as a pointer is far from its limit.
-    pub(super) fn bound_index(&mut self, state: &mut State, instr: &Instr, later: &[Instr]) -> Option<()> {
-        let Instr::Primitive(Primitive { op: Op::Add, ty, args, .. }) = instr else { return Some(()) };
-        let [(Expr::Var(old), _), (Expr::Int(1), _)] = args[..] else { return Some(()) };
-        let is_index = |next: &Instr| matches!(next, Instr::Load(_, place) | Instr::Store(place, _) if matches!(&place.addr, Expr::Offset(_, index, _) if **index == Expr::Var(old)));
-        let is_plain = |next: &&Instr| {
-            !matches!(next, Instr::Call(_) | Instr::Clobber(..)) && next.defines().all(|var| var != old)
-        };
-        let mut following = [instr].into_iter().chain(later).take(8).take_while(is_plain);
-        if ty.signed || ty.bits != self.program.target.pointer || !following.any(is_index) {
-            return Some(());
-        }
-        let index = self.get(state, old);
-        let fits = self.prover.terms.fits(index, IntType::signed(ty.bits));
-        self.assume_new(state, fits)
-    }
-
-    fn assume_new(&mut self, state: &mut State, fact: Term) -> Option<()> {
+    pub(super) fn assume_new(&mut self, state: &mut State, fact: Term) -> Option<()> {
         if self.prover.decide(state.path, fact) != Some(true) {
             state.path = self.prover.assume(state.path, fact)?;
         }

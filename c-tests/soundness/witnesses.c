@@ -33,3 +33,12 @@ unsigned long sums(const unsigned char *bytes)
     } while (--count);
     return high;
 }
+
+int area_after_a_look(void)
+{
+    char line[64];
+    int rows, columns;
+    if (!fgets(line, sizeof line, stdin) || line[0] == '#' || sscanf(line, "%d %d", &rows, &columns) != 2)
+        return 0;
+    return rows * columns;                     //= signed-overflow violated
+}

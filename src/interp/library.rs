@@ -3,10 +3,10 @@
 
 use super::inputs::Key;
 use super::memory::{Background, Kind};
-use super::specs::{Scope, digits_bounds, identity};
+use super::specs::{Scope, identity};
 use super::{Data, Halt, Machine, Step, Value};
 use crate::core::*;
-use crate::link::formats::{self, Scanned};
+use crate::link::formats::Scanned;
 
 /// Larger allocations fail, as they would on most machines.
 const LARGEST_ALLOCATION: i128 = 1 << 32;
@@ -67,7 +67,7 @@ impl<'a> Machine<'a> {
         Ok(result)
     }
 
-    fn fill_with_input(
+    pub(super) fn fill_with_input(
         &mut self,
         call: Key,
         index: usize,
@@ -345,80 +345,6 @@ impl<'a> Machine<'a> {
         }
         self.recording.iter_mut().for_each(|recording| recording.freed.push(id));
         self.memory.kill(id);
-        Ok(())
-    }
-
-    /// How many bytes of a text are still to be chosen, up to what a few numbers need.
-    fn unread_room(&mut self, text: Value) -> Option<i64> {
-        let (id, offset) = self.reach(text, 1).ok()?;
-        (2..=32).rev().find(|bytes| {
-            self.reach(Value::of(text.data), (*bytes).into()).is_ok() && self.unread_input(id, offset, *bytes).is_some()
-        })
-    }
-
-    /// The text that `sscanf` read is empty, or spells what it stored, so nothing else may choose it.
-    fn settle_text(&mut self, text: Value, is_empty: bool) -> Step<()> {
-        let (Some(room), (id, offset)) = (self.unread_room(text), self.reach(text, 1)?) else { return Ok(()) };
-        if is_empty {
-            self.preset(id, offset, Access::BYTE, Value::int(0));
-            return Ok(());
-        }
-        self.fill(Value::of(text.data), room.into(), Background::Unknown)
-    }
-
-    /// What a `scanf` stores, if its format is understood and its text, if any, is still an input.
-    fn scan_targets(&mut self, call: &Call, format: u32, text: Option<Value>) -> Option<Vec<Scanned>> {
-        let mut items =
-            formats::scanned(formats::literal(self.program, &call.args.get(format as usize)?.0)?, self.program.target)?;
-        if let Some(text) = text {
-            let share = ((self.unread_room(text)? - 1) as usize / items.len().max(1)) as u32;
-            for item in &mut items {
-                let Scanned::Number(_, width) = item else { return None };
-                *width = Some(width.unwrap_or(share).min(share));
-            }
-        }
-        items.iter().all(|item| !matches!(item, Scanned::Number(_, Some(0)))).then_some(items)
-    }
-
-    fn write_by_format(
-        &mut self,
-        call: &Call,
-        contract: &Contract,
-        key: Key,
-        given: &[Value],
-        scanned: Option<Vec<Scanned>>,
-        result: Value,
-    ) -> Step<()> {
-        let targets = self.program.format_targets(call, contract);
-        let Some((items, mut left)) = scanned.zip(result.number()) else {
-            return given[targets].iter().try_for_each(|target| self.forget_object(*target));
-        };
-        let same = self.compare(Comparison::Ge, result, Value::int(left))?;
-        self.note(same, true, None);
-        if let Some((_, Some(text))) = contract.traits.scans {
-            self.settle_text(given[text as usize], left < 0)?;
-        }
-        for (index, item) in targets.zip(items) {
-            match item {
-                Scanned::Count(_) => self.forget_object(given[index])?,
-                _ if left <= 0 => break,
-                Scanned::Text(_) => self.forget_object(given[index])?,
-                Scanned::Number(ty, width) => {
-                    let bits = if let Scalar::Float(bits) = ty { bits } else { ty.int().map_or(0, |ty| ty.bits) };
-                    self.fill_with_input(key, index, given[index], (bits / 8).into(), true, given)?;
-                    let ((id, offset), parent) =
-                        (self.reach(given[index], 1)?, self.memory.sources[self.memory.sources.len() - 1].input);
-                    let value = self.input_within(
-                        Key::Inside(parent, 0),
-                        ty,
-                        width.map_or((i128::MIN, i128::MAX), digits_bounds),
-                        true,
-                    );
-                    self.preset(id, offset, Access::plain(ty, bits, Alias::Plain), value);
-                }
-            }
-            left -= i128::from(!matches!(item, Scanned::Count(_)));
-        }
         Ok(())
     }
 }

@@ -11,6 +11,7 @@ pub mod inputs;
 mod library;
 mod memory;
 mod record;
+mod scanning;
 mod specs;
 
 pub use record::{Recording, Replay, ReplayCall, ReplayCell, ReplayValue};

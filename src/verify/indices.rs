@@ -10,11 +10,9 @@ use crate::logic::term::Term;
 impl Engine<'_> {
     /// The offset of a pointer in an object whose size is a known constant, and that size.
     pub(super) fn place_in_array(&mut self, addr: Term) -> Option<(Term, i128)> {
-        // A static struct may end in a flexible array, and a declaration may understate a size.
+        // A declaration may understate a size.
         let object = self.object_at(addr)?;
-        let is_defined = |sym: Sym| {
-            self.program.globals.get(&sym).is_some_and(|global| global.init.is_some() && global.records.is_empty())
-        };
+        let is_defined = |sym: Sym| self.program.globals.get(&sym).is_some_and(|global| global.init.is_some());
         let size = self
             .prover
             .terms

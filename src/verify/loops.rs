@@ -194,6 +194,20 @@ impl<'p> Engine<'p> {
         Head { entry, states: vec![state], varying, birth, memory }
     }
 
+    /// A pointer that the invariants show to keep its first value still points into the same object.
+    fn with_steady_pointers(&mut self, head: &Head, mut state: State) -> State {
+        for varying in &head.varying {
+            let moved = self.prover.terms.sub(varying.atom, varying.at_entry);
+            if let Source::Register(slot, Term::ZERO) = varying.source
+                && self.object_at(varying.at_entry).is_some()
+                && self.prover.range(state.path, moved).value() == Some(0)
+            {
+                state.registers[slot] = varying.at_entry;
+            }
+        }
+        state
+    }
+
     /// Finds invariants, and gives the iteration that stands for all.
     pub(super) fn run_from_head(&mut self, cycle: &'p Loop, mut head: Head) -> Iteration {
         let mark = self.prover.mark();
@@ -211,7 +225,9 @@ impl<'p> Engine<'p> {
             return trial;
         }
         let assuming = |this: &mut Self, templates: &[_]| {
-            head.states.iter().filter_map(|state| this.with_invariants(state, templates, true)).collect()
+            let states: Vec<State> =
+                head.states.iter().filter_map(|state| this.with_invariants(state, templates, true)).collect();
+            states.into_iter().map(|state| this.with_steady_pointers(&head, state)).collect()
         };
         if !self.quiet && !is_spent {
             // What the first invariants exclude may have hidden others.

@@ -20,3 +20,9 @@ int asserts(int a)
     //@ assert a < 7;                                      //= assertion violated
     return a;
 }
+
+void exclusive(int a, int b)
+{
+    //@ assert a < b ^^ a >= b;                            //= assertion proved
+    //@ assert a <= b ^^ a >= b;                           //= assertion violated
+}

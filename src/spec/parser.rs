@@ -173,12 +173,23 @@ impl<'a> Parser<'a> {
     }
 
     fn implication(&mut self) -> Result<Node> {
-        let left = self.level(OR, |parser| parser.level(AND, Self::comparison))?;
+        let left = self.level(OR, Self::exclusion)?;
         if !self.eat("==>") {
             return Ok(left);
         }
         let right = self.nested(Self::implication)?;
         Ok(self.binary("==>", left, right))
+    }
+
+    /// `a ^^ b` is `!(a <==> b)`.
+    fn exclusion(&mut self) -> Result<Node> {
+        let mut left = self.level(AND, Self::comparison)?;
+        while self.eat("^^") {
+            let right = self.level(AND, Self::comparison)?;
+            let same = self.binary("<==>", left, right);
+            left = self.node(same.range, NodeKind::Unary("!", Box::new(same)));
+        }
+        Ok(left)
     }
 
     fn operator(&mut self, spellings: &[(&str, &'static str)]) -> Option<&'static str> {
@@ -307,7 +318,7 @@ impl<'a> Parser<'a> {
             self.word()?
         };
         let ty = TypeName { base, stars: self.stars() };
-        let derefs = std::iter::from_fn(|| self.eat("^").then_some(())).count() as u32;
+        let derefs = std::iter::from_fn(|| self.eat("^").then_some(1).or_else(|| self.eat("^^").then_some(2))).sum();
         self.expect("<")?;
         let arguments = self.separated(">", Self::sum)?;
         self.close_angle()?;

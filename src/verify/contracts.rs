@@ -12,11 +12,19 @@ use crate::link::effects::Effects;
 use crate::link::{Entry, formats};
 use crate::logic::prover::{Budget, Proof, Prover};
 use crate::logic::term::Term;
+use crate::rule::Rule;
 use std::rc::Rc;
 use std::sync::Arc;
 
 /// More returning states than this are merged before the postcondition is checked.
 const RETURNS_KEPT_APART: usize = 8;
+
+/// Whether it has quantifiers, or logic functions that may hide them.
+fn is_costly(formula: &Formula) -> bool {
+    let mut found = false;
+    formula.walk(&mut |spec| found |= matches!(spec, Spec::Forall(..) | Spec::Apply(..)));
+    found
+}
 
 impl<'p> Engine<'p> {
     /// Verifies a function for each case of its contract, or for the arguments that its callers pass.
@@ -77,11 +85,8 @@ impl<'p> Engine<'p> {
             let mut checks = self.program.functions[body].body.checks.iter().zip(&self.knowledge.goals[body]);
             checks.any(|(check, goal)| *goal == Goal::Prove && !check.rule.is_obligation())
         };
-        let mut is_quantified = false;
-        for clause in self.program.functions[function].body.loops.iter().flat_map(LoopSpec::clauses) {
-            clause.formula.walk(&mut |spec| is_quantified |= matches!(spec, Spec::Forall(..) | Spec::Apply(..)));
-        }
-        is_quantified && !self.knowledge.inputs[function].bodies.iter().any(is_open)
+        let mut clauses = self.program.functions[function].body.loops.iter().flat_map(LoopSpec::clauses);
+        clauses.any(|clause| is_costly(&clause.formula)) && !self.knowledge.inputs[function].bodies.iter().any(is_open)
     }
 
     fn verify_case(
@@ -199,6 +204,17 @@ impl<'p> Engine<'p> {
 
     /// An assertion. What it says may be assumed after it, and the heap stays as it is.
     pub(super) fn check_formula(&mut self, state: State, formula: &'p Formula, check: Option<CheckId>) -> Vec<State> {
+        // Assertions build on one another. Once one is distrusted, the costly ones are neither proved nor assumed.
+        let is_broken = |&(sym, other): &CheckKey| {
+            sym == self.key(other).0
+                && self.body().checks.get(other.index()).is_some_and(|it| it.rule == Rule::Assertion)
+        };
+        if is_costly(formula) && self.knowledge.distrusted.iter().any(is_broken) {
+            if let Some(key) = check.map(|check| self.key(check)).filter(|key| self.goal(*key) == Goal::Prove) {
+                self.record(key, Status::Open { reason: Reason::Unfounded, always: false });
+            }
+            return vec![state];
+        }
         let env = self.frame_env().at(&state);
         let branches = self.consume(state.clone(), &[formula], env, check.map(|check| self.key(check)));
         if formula.has_heap() || branches.iter().any(|branch| branch.formula.is_none()) {

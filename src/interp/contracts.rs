@@ -160,7 +160,7 @@ impl<'a> Machine<'a> {
             scope.assigns = areas.filter(|_| is_plain).map(|areas| (areas, check, self.memory.objects.len()));
         }
         if checks_ensures || !body.loops.is_empty() || body.instrs().any(|instr| matches!(instr, Instr::Assert(..))) {
-            self.spend(self.memory.objects.len() as u64 / 8)?;
+            self.spend(self.memory.snapshot_cost())?;
             scope.labels.push((
                 Label::Pre,
                 Moment { memory: Some(self.memory.snapshot()), registers: scope.here.registers.clone() },
@@ -209,7 +209,7 @@ impl<'a> Machine<'a> {
 
     pub(super) fn mark(&mut self, label: Label) {
         if self.frame().scope.is_some() {
-            self.steps += self.memory.objects.len() as u64 / 8;
+            self.steps += self.memory.snapshot_cost();
             let moment =
                 Moment { memory: Some(self.memory.snapshot()), registers: self.registers[self.frame().base..].into() };
             self.frame_mut().scope.iter_mut().for_each(|scope| {

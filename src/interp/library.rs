@@ -116,7 +116,10 @@ impl<'a> Machine<'a> {
         promises
             .rest
             .retain(|spec| !contract.library || promises.result.is_none() && mentions_result(spec) && !traits.loose);
-        if promises.rest.iter().any(|spec| spec.any(|part| matches!(part, Spec::At(..)))) && !writes.is_empty() {
+        let has_label = |part: &Spec| {
+            matches!(part, Spec::At(..)) || matches!(part, Spec::Apply(_, labels, _) if !labels.is_empty())
+        };
+        if promises.rest.iter().any(|spec| spec.any(has_label)) && !writes.is_empty() {
             scope.labels.push((
                 Label::Pre,
                 super::specs::Moment { memory: Some(self.memory.snapshot()), ..scope.here.clone() },

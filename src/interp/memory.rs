@@ -125,6 +125,11 @@ impl<'a> Memory<'a> {
         self.snapshots.len() - 1
     }
 
+    /// In steps. Each object that is written after a snapshot is copied.
+    pub fn snapshot_cost(&self) -> u64 {
+        self.objects.iter().map(|object| 1 + object.cells.len() as u64).sum::<u64>() / 8
+    }
+
     /// The pieces of an object that make up some bits, each with its first bit and width.
     fn pieces(&self, id: ObjectId, start: i64, end: i64) -> Pieces<'a> {
         let object = self.object(id);

@@ -186,7 +186,7 @@ impl Resolver<'_, '_> {
 
     /// An argument of a heap atom binds the logical variables in it.
     fn argument(&mut self, node: &Node, expected: Option<Ty>) -> Result<Spec> {
-        let outer = std::mem::replace(&mut self.limit, None);
+        let outer = self.limit.take();
         self.limit = expected.and_then(|ty| self.limit_of(ty));
         let typed = self.term(node);
         self.limit = outer;

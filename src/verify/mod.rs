@@ -100,7 +100,36 @@ pub fn verify(program: &Program, options: &Options) -> Results {
         timings::phase("link", || Knowledge::new(program, options.primitives, &schedule.cycles, effort.inline_limit()));
     verifier.prove_laws(&mut knowledge);
     let (mut rounds, mut general) = verifier.settle(knowledge);
+    // A broken frame has no finding of its own. Unless its function has one, no verdict may rest on it.
+    loop {
+        let is_unexplained = |function: usize| {
+            let mut checks = program.functions[function].body.checks.iter().zip(&rounds.statuses[function]);
+            !rounds.keeps_frame[function]
+                && !checks
+                    .any(|(check, status)| check.rule.is_obligation() && matches!(status, Some(Status::Open { .. })))
+        };
+        let broken: Vec<CheckKey> = rounds
+            .relied_on
+            .iter()
+            .copied()
+            .filter(|(sym, check)| *check == KEEPS_FRAME && is_unexplained(program.index[sym]))
+            .collect();
+        if broken.is_empty() {
+            break;
+        }
+        let mut knowledge = rounds.knowledge;
+        knowledge.distrusted.extend(broken);
+        (rounds, general) = verifier.settle(knowledge);
+    }
     verifier.results.statuses = rounds.statuses.clone();
+    // The obligations have their verdicts now, and later rounds seek no witness against them.
+    for function in &program.functions {
+        let obligations = (0..).zip(&function.body.checks).filter(|(_, check)| check.rule.is_obligation());
+        verifier
+            .searched
+            .iter_mut()
+            .for_each(|searched| searched.extend(obligations.clone().map(|(id, _)| (function.sym, CheckId(id)))));
+    }
     // An obligation is judged assuming the others, so that one mistake gives one finding. Arithmetic
     // is judged again without those that failed, until all that it rests on is proved.
     for attempt in 1.. {
@@ -287,10 +316,12 @@ impl<'a> Verifier<'a> {
             .partition(|root| program.linkage[*root].entry == Entry::Main);
         let effort_of = |root: usize| {
             let entries = if program.linkage[root].entry == Entry::Main { mains.len() } else { others.len() };
+            let is_specified = rounds.knowledge.is_specified[root];
+            // Most checks under a contract hold, so the solver comes before any search.
             if is_deep {
-                self.effort.deep_search(entries, rounds.knowledge.is_specified[root])
+                self.effort.deep_search(entries, is_specified)
             } else {
-                Some(self.effort.quick_search())
+                (!is_specified).then(|| self.effort.quick_search())
             }
         };
         for wave in mains.chunks(WAVE).chain(others.chunks(WAVE)) {

@@ -171,7 +171,7 @@ impl<'p> Engine<'p> {
                 let is_whole = terms.constant(*size) == terms.distance(area.end, area.start);
                 let is_field = matches!(area.access.alias, Alias::Field(_, offset) if terms.base(area.start).and_then(|base| terms.distance(area.start, base)) == Some(i128::from(offset / 8)));
                 if terms.distance(area.start, *addr).is_some()
-                    && area.access.width % 8 == 0
+                    && area.access.width.is_multiple_of(8)
                     && area.access.shift == 0
                     && (is_whole || is_field)
                 {

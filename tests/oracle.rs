@@ -63,7 +63,8 @@ fn a_witness_with_heap_globals_and_outside_calls_replays_across_files() {
                  int scale(int, int);\n\
                  int read_one(struct node *list, int (*accept)(int)) {\n\
                    int count;\n\
-                   if (!list->next || bias != 7 || sensor() != 3 || !accept(1) || scanf(\"%d\", &count) != 1) return 0;\n\
+                   if (!list->next || bias != 7 || sensor() != 3 || !accept(1)) return 0;\n\
+                   if (scanf(\"%d\", &count) != 1) return 0;\n\
                    return scale(list->next->value, count);\n\
                  }\n";
     let project = Project::new(&[("entry.c", entry), ("scale.c", "int scale(int a, int b) { return a * b; }\n")]);

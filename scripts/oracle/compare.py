@@ -22,7 +22,9 @@ from generator import Program, generate, inputs
 
 HANDLERS = Path(__file__).resolve().with_name("handlers.c")
 SANITIZERS = "-fsanitize=signed-integer-overflow,unsigned-integer-overflow,shift,integer-divide-by-zero"
-CSMITH = "--no-safe-math --no-argc --no-checksum --max-funcs 2 --max-block-depth 3 --max-array-dim 2 --max-expr-complexity 5"
+CSMITH = (
+    "--no-safe-math --no-argc --no-checksum --max-funcs 2 --max-block-depth 3 --max-array-dim 2 --max-expr-complexity 5"
+)
 RUNS_PER_PROGRAM = 60
 
 Place = tuple[int, int, str]
@@ -46,7 +48,9 @@ class Case:
     def __init__(self, options: argparse.Namespace, folder: Path, name: str) -> None:
         self.options, self.folder, self.file, self.tally = options, folder, folder / f"{name}.c", Tally()
 
-    def call(self, *command: str | Path, stdin: str = "", timeout: int | None = None) -> subprocess.CompletedProcess[str]:
+    def call(
+        self, *command: str | Path, stdin: str = "", timeout: int | None = None
+    ) -> subprocess.CompletedProcess[str]:
         words = [str(word) for word in command]
         return subprocess.run(words, cwd=self.folder, input=stdin, capture_output=True, text=True, timeout=timeout)
 
@@ -61,7 +65,9 @@ class Case:
         return {(int(line), int(column), rule) for line, column, rule, file in events if file.endswith(self.file.name)}
 
     def check(self, *flags: str) -> list[dict[str, Any]]:
-        done = self.call(self.options.overproof, "check", "--format", "json", "--no-cache", "-j", "1", self.file.name, *flags)
+        done = self.call(
+            self.options.overproof, "check", "--format", "json", "--no-cache", "-j", "1", self.file.name, *flags
+        )
         if done.returncode > 1:
             self.fault("error", (0, 0, done.stderr.strip()[:300]))
         checks: list[dict[str, Any]] = json.loads(done.stdout or '{"checks": []}')["checks"]

@@ -57,7 +57,9 @@ class Writer:
         return self.random.choice(LARGE) if roll < 0.2 else str(self.random.randint(-3 if roll < 0.35 else 0, 12))
 
     def place(self) -> str:
-        return self.random.choice(self.places).replace("?", f"{self.random.choice(self.counters + ['x0', '1', '2'])} & 3")
+        return self.random.choice(self.places).replace(
+            "?", f"{self.random.choice(self.counters + ['x0', '1', '2'])} & 3"
+        )
 
     def operand(self) -> str:
         return self.random.choice(self.counters) if self.counters and self.random.random() < 0.3 else self.place()
@@ -158,8 +160,12 @@ class Writer:
         names = ["x0", "x2", "x3"][: self.random.randint(1, 3)]
         parameters = [self.type() for _ in names]
         head = f"long long {self.name}({', '.join(f'{kind} {name}' for kind, name in zip(parameters, names))}) "
-        text += "".join(helper for _, helper in self.helpers) + head + self.body(names, False, self.random.randint(2, 4))
-        return Program(self.name, text, parameters, "".join(f"{name} = {first}; " for name, (_, first) in firsts.items()))
+        text += (
+            "".join(helper for _, helper in self.helpers) + head + self.body(names, False, self.random.randint(2, 4))
+        )
+        return Program(
+            self.name, text, parameters, "".join(f"{name} = {first}; " for name, (_, first) in firsts.items())
+        )
 
 
 def generate(seed: int) -> Program:

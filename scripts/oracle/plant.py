@@ -50,8 +50,14 @@ def build() -> Path:
         text = (COPY / file).read_text()
         if text.count(old) != 1:
             sys.exit(f"{file} no longer has the place for: {name}")
-        (COPY / file).write_text(text.replace(old, new.replace("ON", f'std::env::var("PLANT").is_ok_and(|it| it == "{index}")')))
-    subprocess.run(["cargo", "build", "--quiet", "--locked", "--config", "profile.dev.package.overproof.opt-level=0"], cwd=COPY, check=True)
+        (COPY / file).write_text(
+            text.replace(old, new.replace("ON", f'std::env::var("PLANT").is_ok_and(|it| it == "{index}")'))
+        )
+    subprocess.run(
+        ["cargo", "build", "--quiet", "--locked", "--config", "profile.dev.package.overproof.opt-level=0"],
+        cwd=COPY,
+        check=True,
+    )
     return COPY / "target/debug/overproof"
 
 

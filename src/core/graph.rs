@@ -54,7 +54,10 @@ impl Graph {
 
     pub fn is_back_edge(&self, from: BlockId, head: BlockId) -> bool {
         fn within(steps: &[Step], from: BlockId, head: BlockId) -> bool {
-            steps.iter().any(|step| matches!(step, Step::Loop(inner) if inner.contains(from) && (inner.head == head || within(&inner.steps, from, head))))
+            steps.iter().any(|step| {
+                matches!(step, Step::Loop(inner)
+                if inner.contains(from) && (inner.head == head || within(&inner.steps, from, head)))
+            })
         }
         within(&self.steps, from, head)
     }

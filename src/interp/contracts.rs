@@ -252,7 +252,10 @@ impl<'a> Machine<'a> {
             .iter()
             .any(|(sym, named)| *named == id && self.program.globals.get(sym).is_some_and(|global| !global.system));
         let object = self.memory.object(id);
-        let covers = |(start, length): &(Value, i128)| matches!(start.data, Data::Pointer(own, at) if own == id && at <= offset && i128::from(offset + bytes - at) <= *length);
+        let covers = |(start, length): &(Value, i128)| {
+            matches!(start.data, Data::Pointer(own, at)
+            if own == id && at <= offset && i128::from(offset + bytes - at) <= *length)
+        };
         let was_there = is_global
             || object.is_given
                 && ((id.0 as usize) < *first_new

@@ -38,7 +38,10 @@ impl<'a> Machine<'a> {
             declaration.is_none_or(|it| !it.pure && !it.read_only.get(index).is_some_and(|read_only| *read_only))
         };
         if declaration.is_some_and(|it| it.in_library) {
-            if arguments.iter().any(|argument| matches!(argument.data, Data::Pointer(id, _) if matches!(self.memory.object(id).kind, Kind::Function(_)))) {
+            if arguments.iter().any(|argument| {
+                matches!(argument.data, Data::Pointer(id, _)
+                if matches!(self.memory.object(id).kind, Kind::Function(_)))
+            }) {
                 return Err(Halt::Ended);
             }
             arguments

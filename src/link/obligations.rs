@@ -18,7 +18,8 @@ pub(super) fn attach(program: &mut Program) {
             match instr {
                 Instr::Call(call) => at_call(program, call, owns_heap, &mut body),
                 Instr::Load(_, place) | Instr::Store(place, _) if owns_heap => {
-                    let is_own_copy = matches!(place.addr.base(), Expr::Var(var) if by_value.get(var.index()).is_some_and(Option::is_some));
+                    let is_own_copy = matches!(place.addr.base(), Expr::Var(var)
+                        if by_value.get(var.index()).is_some_and(Option::is_some));
                     if place.addr.root().is_none() && !is_own_copy {
                         place.check = Some(body.add_check(Rule::HeapAccess, place.site, Subject::Access));
                     }

@@ -265,13 +265,15 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(Config { cases: 20_000, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
+        #![proptest_config(Config { cases: 20_000, rng_seed: RngSeed::Fixed(3), failure_persistence: None,
+            ..Config::default() })]
 
         #[test]
         fn every_operation_keeps_its_members((a, x) in member(), (b, y) in member()) {
             prop_assert!(a.add(b).contains(x + y) && a.mul(b).contains(x * y) && a.scale(y).contains(x * y));
             prop_assert!(a.join(b).contains(x) && a.join(b).contains(y) && (!b.contains(x) || a.meet(b).contains(x)));
-            prop_assert!(a.div(b).contains(x.checked_div(y).unwrap_or(0)) && a.rem(b).contains(x.checked_rem(y).unwrap_or(x)));
+            prop_assert!(a.div(b).contains(x.checked_div(y).unwrap_or(0))
+                && a.rem(b).contains(x.checked_rem(y).unwrap_or(x)));
             prop_assert!(y <= 0 || a.floor_div(b).contains(x.div_euclid(y)));
             prop_assert!(y == 0 || a.scale(y).unscale(y).contains(x));
             prop_assert!(x == y || a.without(y).contains(x));

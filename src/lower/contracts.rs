@@ -163,7 +163,11 @@ impl<'a> Lowering<'a> {
             (true, Some(library)) => self.build(function, vec![library], Author::Library, &mut attached),
             (false, library) => {
                 // A project that describes an allocator itself rarely says that the memory is new.
-                let allocates = |item: &Item| matches!(&item.kind, ItemKind::Ensures(node) if node.any(&|node| matches!(&node.kind, crate::spec::ast::NodeKind::Call(name, ..) if name == "\\fresh")));
+                let allocates = |item: &Item| {
+                    matches!(&item.kind, ItemKind::Ensures(node)
+                    if node.any(&|node| matches!(&node.kind, crate::spec::ast::NodeKind::Call(name, ..)
+                    if name == "\\fresh")))
+                };
                 let allocator = library.filter(|library| library.items.iter().any(allocates));
                 let author = if allocator.is_some() { Author::Both } else { Author::Project };
                 self.build(function, parts.into_iter().chain(allocator).collect(), author, &mut attached);

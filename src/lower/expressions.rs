@@ -490,7 +490,8 @@ impl<'a> Lowerer<'_, 'a> {
             while let ExprKind::Cast { operand: inner, implicit: true } = &operand.kind {
                 operand = inner;
             }
-            matches!(&operand.kind, ExprKind::Cast { operand: inner, .. } if self.types().int(inner.ty).is_some_and(|ty| ty.signed))
+            matches!(&operand.kind, ExprKind::Cast { operand: inner, .. }
+                if self.types().int(inner.ty).is_some_and(|ty| ty.signed))
         };
         let signed_casts = match &expr.kind {
             ExprKind::Binary(_, a, b) | ExprKind::Assign(_, a, b) if !ty.signed => {

@@ -95,7 +95,8 @@ impl<'a> Lowerer<'_, 'a> {
             }
             _ => {
                 // Like any pointer into it, the address of a vector may be used for its elements.
-                let is_vector = matches!(&expr.kind, ExprKind::Unary(Unary::Address, inner) if matches!(self.types()[inner.ty].kind, Kind::Opaque(_)));
+                let is_vector = matches!(&expr.kind, ExprKind::Unary(Unary::Address, inner)
+                    if matches!(self.types()[inner.ty].kind, Kind::Opaque(_)));
                 (self.value(expr), if is_vector { Alias::Any } else { Alias::Plain })
             }
         }

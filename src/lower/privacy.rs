@@ -82,7 +82,9 @@ impl Lowering<'_> {
         let types = &*self.cx.types;
         let whole = Member::whole(types.pointee(source.ty).filter(|_| is_fresh)?, Alias::Plain);
         let ExprKind::Call(_, arguments) = &source.without_casts().kind else { return None };
-        let is_one = matches!(arguments.as_slice(), [size] if matches!(size.without_casts().kind, ExprKind::Int(bytes) if Some(bytes as u64) == types[whole.ty].bytes));
+        let is_one = matches!(arguments.as_slice(), [size]
+            if matches!(size.without_casts().kind, ExprKind::Int(bytes)
+            if Some(bytes as u64) == types[whole.ty].bytes));
         let mut unset = Vec::new();
         if !is_zeroed {
             types.scalars(whole, 64, &mut unset).filter(|()| is_one)?;

@@ -253,8 +253,11 @@ fn mark_recursion(defined: &mut [Defined]) {
         function.recursive = is_mutual || graph.contains_edge(*sym, *sym);
         let moves = |body: &Spec, param: usize, way: Arith| {
             !body.any(|spec| match spec {
-                Spec::Apply(callee, _, arguments) if callee == sym => !matches!(arguments.get(param), Some(Spec::Arith(op, var, step))
-                    if *op == way && **var == Spec::Logical(param as u32) && matches!(&**step, Spec::Int(step) if step.is_positive())),
+                Spec::Apply(callee, _, arguments) if callee == sym => {
+                    !matches!(arguments.get(param), Some(Spec::Arith(op, var, step))
+                    if *op == way && **var == Spec::Logical(param as u32) && matches!(&**step, Spec::Int(step)
+                        if step.is_positive()))
+                }
                 _ => false,
             })
         };

@@ -11,7 +11,8 @@ use rustc_hash::FxHashMap;
 use std::sync::LazyLock;
 
 macro_rules! embed {
-    ($($name:literal),*) => { &[$((concat!("specs-headers/", $name), include_str!(concat!("../../specs-headers/", $name)))),*] };
+    ($($name:literal),*) => { &[$((concat!("specs-headers/", $name), include_str!(concat!("../../specs-headers/",
+        $name)))),*] };
 }
 
 const LIBRARY_TEXT: &[(&str, &str)] = embed!(

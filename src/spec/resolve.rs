@@ -235,7 +235,10 @@ impl<'a, 'c> Resolver<'a, 'c> {
             Ty::Math(None) | Ty::Condition => return,
             other => other,
         };
-        let is_vague = |ty: Ty| matches!(ty, Ty::C(ty) if self.cx.types.pointee(ty).is_some_and(|to| self.cx.types[to].kind == Kind::Void));
+        let is_vague = |ty: Ty| {
+            matches!(ty, Ty::C(ty)
+            if self.cx.types.pointee(ty).is_some_and(|to| self.cx.types[to].kind == Kind::Void))
+        };
         let known = self.logicals[index as usize].ty;
         if known.is_none_or(|known| is_vague(known) && !is_vague(learned) && self.sort(Some(learned)) == Sort::Pointer)
         {

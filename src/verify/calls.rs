@@ -33,7 +33,8 @@ impl<'p> Engine<'p> {
         let mut results = Vec::new();
         for &target in targets {
             let address = self.address(Object::Function(target));
-            let is_other = matches!(self.history.objects.get(&pointer).map(|object| object.origin), Some(Origin::Function(sym)) if sym != target);
+            let is_other = matches!(self.history.objects.get(&pointer).map(|object| object.origin),
+                Some(Origin::Function(sym)) if sym != target);
             let is_it = if is_other { Term::FALSE } else { self.prover.terms.eq(pointer, address) };
             if let Some(path) = self.prover.assume(state.path, is_it) {
                 results.extend(self.call_function(state.on(path), call, target, &arguments));

@@ -71,7 +71,10 @@ impl Engine<'_> {
     pub(super) fn bound_index(&mut self, state: &mut State, instr: &Instr, later: &[Instr]) -> Option<()> {
         let Instr::Primitive(Primitive { op: Op::Add, ty, args, .. }) = instr else { return Some(()) };
         let [(Expr::Var(old), _), (Expr::Int(1), _)] = args[..] else { return Some(()) };
-        let is_index = |next: &Instr| matches!(next, Instr::Load(_, place) | Instr::Store(place, _) if matches!(&place.addr, Expr::Offset(_, index, _) if **index == Expr::Var(old)));
+        let is_index = |next: &Instr| {
+            matches!(next, Instr::Load(_, place) | Instr::Store(place, _)
+            if matches!(&place.addr, Expr::Offset(_, index, _) if **index == Expr::Var(old)))
+        };
         let is_plain = |next: &&Instr| {
             !matches!(next, Instr::Call(_) | Instr::Clobber(..)) && next.defines().all(|var| var != old)
         };

@@ -143,7 +143,8 @@ impl Engine<'_> {
         };
         // A weak symbol's address may be null.
         let is_defined = !matches!(object, Object::Function(sym) if !self.program.index.contains_key(&sym))
-            && !matches!(object, Object::Global(sym) if self.program.globals.get(&sym).is_none_or(|it| it.init.is_none() && !it.system));
+            && !matches!(object, Object::Global(sym)
+                if self.program.globals.get(&sym).is_none_or(|it| it.init.is_none() && !it.system));
         let range = self.range_of(Scalar::Pointer);
         let address = self.prover.terms.var_of(Sort::Pointer, Range::new(is_defined.into(), range.hi));
         self.prover.terms.backdate(address);
@@ -341,7 +342,8 @@ impl Engine<'_> {
     }
 
     fn is_constant(&self, addr: Term) -> bool {
-        matches!(self.object_at(addr), Some(KnownObject { origin: Origin::Global(sym), .. }) if self.program.globals.get(&sym).is_some_and(|it| it.constant))
+        matches!(self.object_at(addr), Some(KnownObject { origin: Origin::Global(sym), .. })
+            if self.program.globals.get(&sym).is_some_and(|it| it.constant))
     }
 
     /// The oldest memory in which all of the object that a pointer is in is as it is now.

@@ -87,7 +87,10 @@ impl<'p> Engine<'p> {
         for instr in
             instrs.filter(|instr| instr.defines().any(|var| self.graph().slots[var.index()] == Some(slot as u32)))
         {
-            let is_source = |source: Source, var: crate::core::Var| matches!(source, Source::Register(other, _) if self.graph().slots[var.index()] == Some(other as u32));
+            let is_source = |source: Source, var: crate::core::Var| {
+                matches!(source, Source::Register(other, _)
+                if self.graph().slots[var.index()] == Some(other as u32))
+            };
             instr.uses(&mut |var| keyed.extend(head.varying.iter().position(|varying| is_source(varying.source, var))));
         }
         let (mut table, mut pending) = (BTreeMap::<Key, (Vec<Range>, u32)>::new(), BTreeSet::new());

@@ -95,7 +95,10 @@ impl<'p> Engine<'p> {
     /// The instance whose root is the pointer that an address is computed from.
     pub(super) fn instance_at(&mut self, state: &State, chunks: &[Chunk], addr: Term, effort: Effort) -> Option<usize> {
         let base = self.prover.terms.base(addr).unwrap_or(addr);
-        chunks.iter().position(|chunk| matches!(chunk, Chunk::Instance { args, .. } if args[0] == addr || self.are_equal(state, args[0], base, effort)))
+        chunks.iter().position(|chunk| {
+            matches!(chunk, Chunk::Instance { args, .. }
+            if args[0] == addr || self.are_equal(state, args[0], base, effort))
+        })
     }
 
     /// Opens predicates until the cell is at hand. Gives each state with the index of its chunk, if any.
@@ -116,7 +119,10 @@ impl<'p> Engine<'p> {
         }
         // The cell may be deep inside an instance that has the pointer as another argument.
         let base = self.prover.terms.base(area.start);
-        let mentions = |chunk: &Chunk| matches!(chunk, Chunk::Instance { args, .. } if base.is_some_and(|base| args.contains(&base)));
+        let mentions = |chunk: &Chunk| {
+            matches!(chunk, Chunk::Instance { args, .. }
+            if base.is_some_and(|base| args.contains(&base)))
+        };
         for index in (0..state.chunks.len()).filter(|&index| depth > 0 && !is_named && mentions(&state.chunks[index])) {
             let ways: Vec<Vec<State>> =
                 self.rewrite_by_lemmas(&state, index).into_iter().chain(self.unfold(&state, index, false)).collect();
@@ -169,7 +175,9 @@ impl<'p> Engine<'p> {
             Chunk::Bytes { addr, size } => {
                 let terms = &self.prover.terms;
                 let is_whole = terms.constant(*size) == terms.distance(area.end, area.start);
-                let is_field = matches!(area.access.alias, Alias::Field(_, offset) if terms.base(area.start).and_then(|base| terms.distance(area.start, base)) == Some(i128::from(offset / 8)));
+                let is_field = matches!(area.access.alias, Alias::Field(_, offset)
+                    if terms.base(area.start).and_then(|base| terms.distance(area.start,
+                    base)) == Some(i128::from(offset / 8)));
                 if terms.distance(area.start, *addr).is_some()
                     && area.access.width.is_multiple_of(8)
                     && area.access.shift == 0
@@ -309,7 +317,10 @@ impl<'p> Engine<'p> {
     }
 
     pub(in crate::verify) fn release_locals(&mut self, state: &mut State, serial: u32) {
-        state.chunks.retain(|chunk| !matches!(self.object_at(chunk.root()).map(|object| object.origin), Some(Origin::Local(own, _)) if own == serial));
+        state.chunks.retain(|chunk| {
+            !matches!(self.object_at(chunk.root()).map(|object| object.origin),
+            Some(Origin::Local(own, _)) if own == serial)
+        });
     }
 
     /// `free`. A function such as `realloc`, which may fail and keep the memory, gives it up all the same.

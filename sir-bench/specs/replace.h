@@ -49,6 +49,7 @@ void stclose(char *pat, int *j, int lastj);
 
 /*@ requires in_argument(arg, start) && \separated(arg + end(arg), pat + (0 .. ROOM));
     assigns pat[0 .. ROOM];
+    loop 1 assigns i, j, lastj, lj, done, junk, getres, escjunk, pat[0 .. ROOM];
     loop 1 invariant in_argument(arg, i) && 0 <= lastj <= j <= MAXPAT + i; @*/
 int makepat(char *arg, int start, char delim, char *pat);
 
@@ -83,8 +84,11 @@ int patsize(char *pat, int n);
 /*@ requires in_buffer(lin, offset) && compiled(pat) && element(j);
     assigns \nothing;
     ensures -1 <= res <= end(lin);
+    loop 1 assigns offset, j, i, k, result, done;
     loop 1 invariant element(j) && -1 <= offset <= end(lin) && (done == 0 ==> offset >= 0);
+    loop 2 assigns i, result, done;
     loop 2 invariant offset <= i <= end(lin);
+    loop 3 assigns i, k, done;
     loop 3 invariant offset - 1 <= i <= end(lin) && (done == 0 && i >= offset || -1 <= k <= end(lin)); @*/
 int amatch(char *lin, int offset, char *pat, int j);
 
@@ -93,5 +97,6 @@ void putsub(char *lin, int s1, int s2, char *sub);
 
 /*@ requires in_buffer(lin, 0) && compiled(pat) && element(0) && in_buffer(sub, 0);
     assigns \nothing;
+    loop 1 assigns i, m, lastm;
     loop 1 invariant in_buffer(lin, i); @*/
 void subline(char *lin, char *pat, char *sub);

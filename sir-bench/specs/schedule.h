@@ -2,7 +2,8 @@
    Nothing bounds `alloc_proc_num`, the number of jobs ever made, and no `requires` here does.
 
    The contracts count jobs and do not describe the lists. That each command keeps `counted` also needs the lists to be
-   disjoint and each `mem_count` to be a length, so it stays an unproved obligation. */
+   disjoint and each `mem_count` to be a length, so it stays an unproved obligation. Where such an obligation is
+   violated, the witness is a heap that `counted` allows and the program never builds. */
 
 /*@ logic integer members(List *queue) = queue == null ? 0 : queue->mem_count;
     logic integer queued() =

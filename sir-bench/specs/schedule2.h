@@ -55,6 +55,9 @@ int flush();
 /*@ requires counted() && jobs() <= next_pid; ensures counted() && jobs() <= next_pid; @*/
 int schedule(int command, int prio, float ratio);
 
+/*@ ensures res == TRUE || res == FALSE; @*/
+int get_command(int *command, int *prio, float *ratio);
+
 /*@ loop 1 invariant counted() && jobs() <= next_pid;
     loop 2 invariant counted() && jobs() <= next_pid;
     loop 3 invariant counted() && jobs() <= next_pid; @*/

@@ -16,6 +16,8 @@ pub struct Budget {
     /// cvc5's resource units for one query.
     pub resources: u64,
     pub limits: Limits,
+    /// Whether a goal that its slice does not prove is asked again with every fact in reach.
+    pub retries_whole: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -50,7 +52,8 @@ pub struct Prover {
 }
 
 impl Budget {
-    pub const NONE: Budget = Budget { queries: 0, resources: 0, limits: Limits { steps: 0, terms: 0 } };
+    pub const NONE: Budget =
+        Budget { queries: 0, resources: 0, limits: Limits { steps: 0, terms: 0 }, retries_whole: false };
 }
 
 impl Prover {
@@ -82,7 +85,14 @@ impl Prover {
         }
         let open: Vec<Term> = self.terms.conjuncts(fact).into_iter().filter(|&part| !self.shows(path, part)).collect();
         let open = self.terms.all(open);
-        match self.refute(path, open, &[]) {
+        let mut answer = self.refute(path, open, &[]);
+        // A slice leaves out facts that bear on the goal only through equal addresses.
+        if self.budget.retries_whole && !self.takes_whole_path && matches!(answer, (Answer::Sat(_), _)) {
+            self.takes_whole_path = true;
+            answer = Some(self.refute(path, open, &[])).filter(|whole| whole.0 == Answer::Unsat).unwrap_or(answer);
+            self.takes_whole_path = false;
+        }
+        match answer {
             (Answer::Unsat, _) => Proof::Proved,
             (Answer::Sat(_), true) => Proof::Unproved,
             _ if !self.has_solver() => Proof::Unproved,

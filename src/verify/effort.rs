@@ -43,7 +43,7 @@ impl Effort {
             false if size > self.size_limit() => return Mode::CHEAP,
             false => (3 * scale, 4000 + 400 * u64::from(scale), Mode::CHEAP.work),
         };
-        Mode { budget: Budget { queries, resources, limits }, work, ..Mode::CHEAP }
+        Mode { budget: Budget { queries, resources, limits, retries_whole: is_specified }, work, ..Mode::CHEAP }
     }
 
     /// The further ways to prove what is still open in a function of this size, cheapest first.

@@ -173,7 +173,7 @@ impl Engine<'_> {
     }
 
     /// Whether the objects and the types rule out that two accesses meet.
-    fn are_apart(&self, (a, a_access): (Term, Access), (b, b_access): (Term, Access)) -> bool {
+    pub(super) fn are_apart(&self, (a, a_access): (Term, Access), (b, b_access): (Term, Access)) -> bool {
         let terms = &self.prover.terms;
         let excludes = |object: KnownObject, other: Term, access: Access| {
             let is_older =

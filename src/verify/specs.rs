@@ -137,6 +137,7 @@ impl<'p> Engine<'p> {
                 let all = self.specs(env, all);
                 self.prover.terms.all(all)
             }
+            Spec::Or(all) if self.separates_objects(env, all) => Term::TRUE,
             Spec::Or(all) => {
                 let all = self.specs(env, all);
                 self.prover.terms.any(all)
@@ -257,6 +258,21 @@ impl<'p> Engine<'p> {
             }
             (None, _) => self.unknown_fact(&[area.start, area.end]),
         }
+    }
+
+    /// Whether these are the cases of a `\separated` whose ranges lie in two objects.
+    fn separates_objects(&mut self, env: &mut Env<'p>, cases: &[Spec]) -> bool {
+        let [Spec::Compare(Comparison::Le, a_end, b_start), Spec::Compare(Comparison::Le, b_end, a_start), _, _] =
+            cases
+        else {
+            return false;
+        };
+        let bases = [a_start, a_end, b_start, b_end].map(|end| {
+            let end = self.spec(env, end);
+            self.prover.terms.base(end)
+        });
+        let [Some(a), also_a, Some(b), also_b] = bases else { return false };
+        [also_a, also_b] == [Some(a), Some(b)] && self.are_apart((a, Access::BYTE), (b, Access::BYTE))
     }
 
     fn text_property(&mut self, env: &mut Env, text: Term, is_length: bool) -> Term {

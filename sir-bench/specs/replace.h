@@ -17,8 +17,7 @@
     requires argc >= 3 ==> in_argument(argv[2], 0); @*/
 int main(int argc, char *argv[]);
 
-/* Compiling the arguments. Distinct objects are separated, but overproof cannot show it, so those calls stay
-   unproved obligations. */
+/* Compiling the arguments. */
 
 /*@ requires in_argument(s, *i) && s[*i] != 0;
     assigns *i;

@@ -11,18 +11,13 @@
     predicate counted() = prio_queue[0].length >= 0 && prio_queue[1].length >= 0
         && prio_queue[2].length >= 0 && prio_queue[3].length >= 0; @*/
 
-/* Always true. It leads the solver to compare `prio_queue[prio]` with the four queues. */
-/*@ predicate selects(integer prio) = 0 <= prio <= MAXPRIO ==> prio_queue[prio].length ==
-        (prio == 0 ? prio_queue[0].length : prio == 1 ? prio_queue[1].length
-         : prio == 2 ? prio_queue[2].length : prio_queue[3].length); @*/
-
-/*@ requires counted() && queued() < \inf(int) && selects(prio);
+/*@ requires counted() && queued() < \inf(int);
     ensures counted() && current_job == \old(current_job);
     ensures queued() == \old(queued()) + (res == OK ? 1 : 0) && res >= BADPRIO;
     loop 1 invariant next != &current_job; @*/
 int put_end(int prio, struct process *process);
 
-/*@ requires counted() && selects(prio);
+/*@ requires counted();
     ensures counted();
     ensures queued() == \old(queued()) - (res > 0 ? 1 : 0);
     ensures job != &current_job ==> current_job == \old(current_job);

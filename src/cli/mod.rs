@@ -14,6 +14,7 @@ use crate::rule::Rule;
 use crate::scan::STACK_BYTES;
 use crate::source::{Problem, Severity, SourceFile};
 use clap::{CommandFactory, Parser, Subcommand};
+use rustix::process::{Resource, getrlimit};
 use selection::Selection;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
@@ -101,11 +102,13 @@ fn in_worker(jobs: usize, work: impl FnOnce() -> Outcome + Send) -> ExitCode {
 }
 
 fn on_deep_stacks(threads: usize, work: impl FnOnce() -> Outcome + Send) -> Outcome {
+    let threads = if threads == 0 { std::thread::available_parallelism().map_or(1, usize::from) } else { threads };
+    // Under a limit on address space, the stacks share a quarter of it.
+    let limit = getrlimit(Resource::As).current.and_then(|limit| usize::try_from(limit).ok());
+    let bytes = limit.map_or(STACK_BYTES, |limit| STACK_BYTES.min(limit / 4 / threads));
     let build = |bytes| rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(bytes).build();
-    // A limit on address space can refuse the full size.
-    let pool =
-        [4, 16, 128].into_iter().fold(build(STACK_BYTES), |pool, part| pool.or_else(|_| build(STACK_BYTES / part)));
-    let pool = pool.map_err(|error| {
+    // A system that does not overcommit memory can refuse the full size too.
+    let pool = build(bytes).or_else(|_| build(bytes / 16)).map_err(|error| {
         Problem::error(None, format!("cannot start threads: {error}")).with_help("ask for fewer with `-j`".to_owned())
     })?;
     catch_unwind(AssertUnwindSafe(|| pool.install(work)))

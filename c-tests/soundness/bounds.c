@@ -64,5 +64,5 @@ int flexible(unsigned i)
 
 void append(char *buffer, size_t *used, char c)
 {
-    buffer[(*used)++] = c;
+    buffer[(*used)++] = c;                     //= unsigned-wrap violated
 }

@@ -202,10 +202,7 @@ impl<'p> Engine<'p> {
                     self.check_formula(state, formula, Some(*check)).into_iter().map(|state| (state, None)).collect()
                 }
                 Instr::Load(_, place) | Instr::Store(place, _) if self.owning => self.owned_access(state, instr, place),
-                _ => match self
-                    .bound_index(&mut state, instr, &block.instrs[index + 1..])
-                    .and_then(|()| self.simple(&mut state, instr))
-                {
+                _ => match self.simple(&mut state, instr) {
                     Some(()) => continue,
                     None => return,
                 },

@@ -3,15 +3,15 @@
 use super::engine::Engine;
 use super::memory::Origin;
 use super::state::State;
-use crate::core::{Expr, Instr, IntType, Op, Place, Primitive, Sym};
+use crate::core::{Place, Sym};
 use crate::logic::range::{POS_INF, Range};
 use crate::logic::term::Term;
 
 impl Engine<'_> {
     /// The offset of a pointer in an object whose size is a known constant, and that size.
     pub(super) fn place_in_array(&mut self, addr: Term) -> Option<(Term, i128)> {
-        // A declaration may understate a size.
         let object = self.object_at(addr)?;
+        // A declaration may understate a size.
         let is_defined = |sym: Sym| self.program.globals.get(&sym).is_some_and(|global| global.init.is_some());
         let size = self
             .prover
@@ -65,25 +65,5 @@ impl Engine<'_> {
             }
         }
         Some(addr)
-    }
-
-    /// In `p[i++]` the index is that of an element, so a counter as wide as a pointer is far from its limit.
-    pub(super) fn bound_index(&mut self, state: &mut State, instr: &Instr, later: &[Instr]) -> Option<()> {
-        let Instr::Primitive(Primitive { op: Op::Add, ty, args, .. }) = instr else { return Some(()) };
-        let [(Expr::Var(old), _), (Expr::Int(1), _)] = args[..] else { return Some(()) };
-        let is_index = |next: &Instr| {
-            matches!(next, Instr::Load(_, place) | Instr::Store(place, _)
-            if matches!(&place.addr, Expr::Offset(_, index, _) if **index == Expr::Var(old)))
-        };
-        let is_plain = |next: &&Instr| {
-            !matches!(next, Instr::Call(_) | Instr::Clobber(..)) && next.defines().all(|var| var != old)
-        };
-        let mut following = [instr].into_iter().chain(later).take(8).take_while(is_plain);
-        if ty.signed || ty.bits != self.program.target.pointer || !following.any(is_index) {
-            return Some(());
-        }
-        let index = self.get(state, old);
-        let fits = self.prover.terms.fits(index, IntType::signed(ty.bits));
-        self.assume_new(state, fits)
     }
 }

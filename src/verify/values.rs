@@ -172,7 +172,7 @@ impl<'p> Engine<'p> {
         Some(())
     }
 
-    pub(super) fn assume_new(&mut self, state: &mut State, fact: Term) -> Option<()> {
+    fn assume_new(&mut self, state: &mut State, fact: Term) -> Option<()> {
         if self.prover.decide(state.path, fact) != Some(true) {
             state.path = self.prover.assume(state.path, fact)?;
         }

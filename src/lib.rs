@@ -10,10 +10,13 @@ mod findings;
 mod frontend;
 mod guard;
 mod interp;
+#[cfg(test)]
+mod libc_tests;
 mod link;
 mod logic;
 mod lower;
 mod project;
+mod prover;
 mod replay;
 mod report;
 mod rule;

@@ -92,7 +92,7 @@ impl Scan {
     pub fn lower_all(&self, cache: &Cache) -> Vec<Unit> {
         let side_texts: Vec<_> = self.side_files.iter().map(|file| (&file.source.name, &file.source.bytes)).collect();
         let wanted_names: Vec<String> =
-            side_texts.iter().flat_map(|(_, bytes)| frontend::text::words(bytes)).map(str::to_owned).collect();
+            side_texts.iter().flat_map(|(_, bytes)| crate::source::text::words(bytes)).map(str::to_owned).collect();
         let options =
             lower::Options { conversions: self.rules.contains(&Rule::LossyConversion), side_files: &self.side_files };
         let lower = |source: &Source| {

@@ -9,9 +9,9 @@ mod selection;
 
 use crate::cache::Cache;
 use crate::guard::{self, Role};
-use crate::project::read_bytes;
 use crate::rule::Rule;
 use crate::scan::STACK_BYTES;
+use crate::source::files::read_bytes;
 use crate::source::{Problem, Severity, SourceFile};
 use clap::{CommandFactory, Parser, Subcommand};
 use rustix::process::{Resource, getrlimit};

@@ -1,10 +1,11 @@
 //! The options that choose what to scan, and how they combine with `overproof.toml`.
 
+use crate::project;
 use crate::project::config::Config;
-use crate::project::{self, read_bytes};
 use crate::rule::Rule;
 use crate::scan::Scan;
 use crate::source::Problem;
+use crate::source::files::read_bytes;
 use crate::spec::files::SpecFile;
 use crate::{guard, timings};
 use clap::ValueHint;

@@ -1,11 +1,12 @@
 //! Functions and variables. Those of system headers are read only when the project uses them.
 
+use super::Reader;
 use super::ast::*;
 use super::clang::Cursor;
 use super::statements::Current;
 use super::types::Kind;
-use super::{Reader, text};
 use crate::core::Sym;
+use crate::source::text;
 use clang_sys::*;
 
 impl<'u> Reader<'u> {

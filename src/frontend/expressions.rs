@@ -1,10 +1,11 @@
 //! Expressions, with the many meanings of libclang's `UnexposedExpr` told apart.
 
+use super::Reader;
 use super::ast::*;
 use super::clang::{Cursor, Value};
 use super::types::{Kind, TypeId};
-use super::{Reader, text};
 use crate::core::{BitOp, Comparison, Op, Unmodelled};
+use crate::source::text;
 use clang_sys::*;
 
 impl<'u> Reader<'u> {

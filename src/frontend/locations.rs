@@ -2,8 +2,9 @@
 
 use super::ast::{Extent, File, Location};
 use super::clang::{Cursor, Point};
-use super::{Reader, Request, text};
+use super::{Reader, Request};
 use crate::core::fingerprint;
+use crate::source::text;
 use crate::source::{Problem, SourceFile, Span};
 use memchr::memmem;
 

@@ -12,7 +12,6 @@ mod locations;
 mod names;
 mod read_types;
 mod statements;
-pub mod text;
 pub mod types;
 
 pub use library::prepare_environment;

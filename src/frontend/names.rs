@@ -1,7 +1,8 @@
 //! Collects the macros, types, constants and globals that annotations mention.
 
+use super::Reader;
 use super::clang::Cursor;
-use super::{Reader, text};
+use crate::source::text;
 use clang_sys::*;
 use rustc_hash::FxHashMap;
 

@@ -2,7 +2,8 @@
 
 use super::ast::{Extent, Stmt, StmtKind};
 use super::clang::Cursor;
-use super::{NESTING_LIMIT, Reader, text};
+use super::{NESTING_LIMIT, Reader};
+use crate::source::text;
 use clang_sys::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -3,7 +3,7 @@
 
 use super::inputs::Key;
 use super::memory::ObjectId;
-use super::specs::Scope;
+use super::spec_values::Scope;
 use super::{Data, Machine, Step, Value};
 use crate::core::*;
 
@@ -145,7 +145,7 @@ impl<'a> Machine<'a> {
             self.note(
                 root,
                 false,
-                root.number().map(|_| super::Choice::Condition(super::specs::identity(atom), false)),
+                root.number().map(|_| super::Choice::Condition(super::spec_values::identity(atom), false)),
             );
             attempt.holds = if root.data == Data::Unknown { Value::UNKNOWN } else { Value::int(0) };
             attempt.atoms.clear();
@@ -232,7 +232,7 @@ impl<'a> Machine<'a> {
                     self.note(
                         same,
                         number != 0,
-                        Some(super::Choice::Condition(super::specs::identity(spec), number != 0)),
+                        Some(super::Choice::Condition(super::spec_values::identity(spec), number != 0)),
                     );
                     same.shadow = None;
                 }

@@ -3,7 +3,7 @@
 
 use super::inputs::Key;
 use super::memory::{Background, Kind};
-use super::specs::{Scope, identity};
+use super::spec_values::{Scope, identity};
 use super::{Data, Halt, Machine, Step, Value};
 use crate::core::*;
 use crate::link::formats::Scanned;
@@ -125,7 +125,7 @@ impl<'a> Machine<'a> {
         if promises.rest.iter().any(|spec| spec.any(has_label)) && !writes.is_empty() {
             scope.labels.push((
                 Label::Pre,
-                super::specs::Moment { memory: Some(self.memory.snapshot()), ..scope.here.clone() },
+                super::spec_values::Moment { memory: Some(self.memory.snapshot()), ..scope.here.clone() },
             ));
         }
         let scanned =

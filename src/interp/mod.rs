@@ -4,7 +4,7 @@
 //! Values can carry a term over the inputs beside their number, which the search for witnesses uses.
 
 mod acceleration;
-mod contracts;
+mod calls;
 mod expressions;
 mod formulas;
 pub mod inputs;
@@ -12,7 +12,7 @@ mod library;
 mod memory;
 mod record;
 mod scanning;
-mod specs;
+mod spec_values;
 
 pub use record::{Recording, Replay, ReplayCall, ReplayCell, ReplayValue};
 
@@ -100,7 +100,7 @@ struct Frame {
     site: Site,
     /// Set while it runs in an `ioc` case, to the caller's check.
     in_ioc: Option<Option<CheckRef>>,
-    scope: Option<Box<specs::Scope>>,
+    scope: Option<Box<spec_values::Scope>>,
 }
 
 pub struct Machine<'a> {
@@ -255,7 +255,7 @@ impl<'a> Machine<'a> {
         &mut self,
         function: usize,
         arguments: &[Value],
-        scope: Option<specs::Scope>,
+        scope: Option<spec_values::Scope>,
         in_ioc: Option<Option<CheckRef>>,
     ) -> Step<Value> {
         let body = &self.program.functions[function].body;

@@ -2,7 +2,7 @@
 
 use super::inputs::Key;
 use super::memory::Background;
-use super::specs::{digits_bounds, identity};
+use super::spec_values::{digits_bounds, identity};
 use super::{Choice, Halt, Machine, Step, Value};
 use crate::core::*;
 use crate::link::formats::{self, Scanned};

@@ -1,11 +1,8 @@
-//! Terms over the mathematical integers, and the cheap reasoning that settles most checks.
+//! Terms over the mathematical integers, and their ranges.
 
-pub mod bounds;
+pub mod infinity;
 pub mod models;
-mod operations;
-pub mod path;
-pub mod prover;
+pub mod operations;
 pub mod range;
 mod rewrite;
-mod slice;
 pub mod term;

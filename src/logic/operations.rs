@@ -32,7 +32,7 @@ impl Operator {
 }
 
 /// How many low bits are known to be zero.
-pub(super) fn zero_bits(range: Range) -> u32 {
+pub fn zero_bits(range: Range) -> u32 {
     let (modulus, residue) = range.congruence();
     modulus.trailing_zeros().min(residue.trailing_zeros()).min(62)
 }
@@ -174,7 +174,7 @@ impl Terms {
     }
 
     /// Splits a base that all the values share from them.
-    pub(super) fn factor_base(&mut self, values: &mut [Term]) -> (Sort, Term) {
+    pub fn factor_base(&mut self, values: &mut [Term]) -> (Sort, Term) {
         let (sort, base) = self.shared(values);
         base.into_iter().for_each(|base| values.iter_mut().for_each(|value| *value = self.sub(*value, base)));
         (sort, base.unwrap_or(Term::ZERO))

@@ -180,11 +180,11 @@ impl Terms {
         self.clock
     }
 
-    pub(super) fn intern(&mut self, node: Node, range: Range) -> Term {
+    pub fn intern(&mut self, node: Node, range: Range) -> Term {
         self.intern_as(node, range, Sort::Int, 0)
     }
 
-    pub(super) fn intern_as(&mut self, node: Node, range: Range, sort: Sort, birth: u32) -> Term {
+    pub fn intern_as(&mut self, node: Node, range: Range, sort: Sort, birth: u32) -> Term {
         if let Some(&known) = self.known.get(&node) {
             return known;
         }

@@ -6,7 +6,7 @@ use crate::frontend::ast::{Stmt, StmtKind};
 use crate::rule::Rule;
 use crate::source::SourceFile;
 use crate::spec::ast::{Item, ItemKind};
-use crate::spec::contract::uses_primes;
+use crate::spec::cases::uses_primes;
 use crate::spec::resolve::{Binding, Resolver};
 use crate::spec::{self, Error};
 

@@ -1,7 +1,7 @@
 //! The state of lowering one function, and the steps that build its blocks.
 
 use super::Lowering;
-use super::contracts::Attached;
+use super::attachment::Attached;
 use super::statements::{Jump, Switch};
 use crate::core::graph::Graph;
 use crate::core::*;

@@ -1,9 +1,9 @@
 //! From the typed tree of C to the core language.
 
 mod annotations;
+mod attachment;
 mod calls;
 mod constants;
-mod contracts;
 mod expressions;
 mod function;
 mod idioms;
@@ -14,12 +14,12 @@ mod statements;
 
 use crate::core::*;
 use crate::frontend::ast::{self, Part, TranslationUnit, VarId};
-use crate::frontend::text;
 use crate::frontend::types::{Kind, TypeId};
+use crate::source::text;
 use crate::spec::definitions::Signatures;
 use crate::spec::files::SpecFile;
 use crate::spec::resolve::Context;
-use contracts::{Annotation, Attached};
+use attachment::{Annotation, Attached};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 

@@ -1,9 +1,10 @@
 //! `overproof.toml`.
 
-use super::{flags, identity, read_text, shown};
+use super::{flags, identity, shown};
 use crate::report::Level;
 use crate::rule::Rule;
 use crate::scan::display_path;
+use crate::source::files::read_text;
 use crate::source::{Problem, SourceFile, Span, suggestion};
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use serde::Deserialize;

@@ -1,8 +1,9 @@
 //! `compile_commands.json`. No command in it is ever run.
 
-use super::{flags, identity, read_json, read_text, shown};
+use super::{flags, identity, shown};
 use crate::report::counted;
 use crate::scan::Source;
+use crate::source::files::{read_json, read_text};
 use crate::source::{Problem, Span};
 use serde::Deserialize;
 use std::collections::{BTreeSet, HashMap};

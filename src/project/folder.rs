@@ -1,8 +1,9 @@
 //! Finds the C files of a folder that has no compile database, and guesses their include folders.
 
 use super::config::Excludes;
-use super::{identity, read_bytes, shown};
+use super::{identity, shown};
 use crate::scan::Source;
+use crate::source::files::read_bytes;
 use crate::source::{Problem, Span};
 use rayon::prelude::*;
 use std::collections::{BTreeSet, HashMap, HashSet};

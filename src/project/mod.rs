@@ -6,7 +6,7 @@ pub mod flags;
 mod folder;
 
 use crate::scan::{Source, display_path};
-use crate::source::{Problem, Severity, Span, from_utf16, to_text};
+use crate::source::{Problem, Severity, Span};
 use config::Excludes;
 use database::Database;
 use std::collections::{BTreeMap, HashSet};
@@ -115,25 +115,4 @@ fn shown(path: &Path) -> String {
         Some('-' | '@') => format!("./{name}"),
         Some(_) => name,
     }
-}
-
-/// A file's bytes, with UTF-16 turned into UTF-8.
-pub fn read_bytes(path: &str) -> Result<Vec<u8>, Problem> {
-    let unreadable = |error| Problem::error(Span::whole(path), format!("cannot read this file: {error}"));
-    std::fs::read(path).map(|bytes| from_utf16(&bytes).unwrap_or(bytes)).map_err(unreadable)
-}
-
-/// A file's text, whichever way an editor saved it.
-pub fn read_text(path: &str) -> Result<String, Problem> {
-    read_bytes(path).map(|bytes| to_text(&bytes))
-}
-
-/// Reads a JSON file. `what` names the kind of file that it should be.
-pub fn read_json<T: serde::de::DeserializeOwned>(path: &str, what: &str) -> Result<T, Problem> {
-    serde_json::from_str(&read_text(path)?).map_err(|error| {
-        let (span, text) =
-            (Span::point(path.into(), error.line() as u32, error.column().max(1) as u32), error.to_string());
-        let cause = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
-        Problem::error(span, format!("this is not {what}: {cause}"))
-    })
 }

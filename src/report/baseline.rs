@@ -2,7 +2,7 @@
 
 use super::sources::Sources;
 use super::{Finding, Verdict};
-use crate::project::read_json;
+use crate::source::files::read_json;
 use crate::source::{Problem, Span};
 use serde::Deserialize;
 use std::collections::{HashMap, HashSet};

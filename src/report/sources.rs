@@ -1,6 +1,6 @@
 //! The text of the files that a report points into.
 
-use crate::project::read_bytes;
+use crate::source::files::read_bytes;
 use crate::source::{Position, SourceFile, Span, to_text};
 use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;

@@ -3,8 +3,8 @@
 use super::Report;
 use super::review::Policy;
 use super::sources::Sources;
-use crate::frontend::text::{is_comment, pieces};
 use crate::rule::Rule;
+use crate::source::text::{is_comment, pieces};
 use crate::source::{Problem, SourceFile, Span, suggestion, to_text};
 use std::collections::HashMap;
 

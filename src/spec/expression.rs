@@ -1,12 +1,12 @@
 //! Types the terms and conditions of an annotation.
 
 use super::ast::{Binder, Node, NodeKind};
-use super::infinity::{self, Operand, Rewrite};
 use super::macros::TOKEN_LIMIT;
 use super::resolve::{Binding, Resolver, Ty, Typed};
 use super::{Error, Range, Result};
 use crate::core::{Arith, BitOp, Comparison, IntType, Object, SetOp, Sort, Spec, Sym};
 use crate::frontend::types::{Kind, Member};
+use crate::logic::infinity::{self, Operand, Rewrite};
 use crate::source::suggestion;
 
 pub(super) fn condition(spec: Spec) -> Typed {

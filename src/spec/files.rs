@@ -5,7 +5,7 @@ use super::lexer::{comment_body, is_annotation, lex};
 use super::parser::Parser;
 use super::{Error, Range, Result, macros};
 use crate::frontend::ast::Names;
-use crate::frontend::text;
+use crate::source::text;
 use crate::source::{Problem, SourceFile, to_text};
 use rustc_hash::FxHashMap;
 use std::sync::LazyLock;

@@ -2,11 +2,11 @@
 
 use super::ast::{Node, NodeKind};
 use super::expression::{condition, integer};
-use super::infinity;
 use super::resolve::{Resolver, Ty, Typed};
 use super::{Error, Range, Result};
 use crate::core::{Access, Arith, Comparison, Region, SetOp, Sort, Spec};
 use crate::frontend::types::Member;
+use crate::logic::infinity;
 use crate::source::suggestion;
 
 const BUILT_IN: &[&str] = &[

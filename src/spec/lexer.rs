@@ -1,8 +1,8 @@
 //! Splits annotation text into tokens, and tells annotations from other `@` comments.
 
 use super::{Error, Range, Result};
-use crate::frontend::text::{self, is_word_byte};
 use crate::source::suggestion;
+use crate::source::text::{self, is_word_byte};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

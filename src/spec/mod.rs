@@ -1,17 +1,14 @@
 //! The contract language: from comment text to the typed formulas of the core language.
 
 pub mod ast;
-pub mod contract;
+pub mod cases;
 pub mod definitions;
 mod expression;
 pub mod files;
 pub mod formula;
 mod functions;
-pub mod infinity;
 mod items;
 pub mod lexer;
-#[cfg(test)]
-mod library_tests;
 pub mod macros;
 pub mod parser;
 pub mod primitives;

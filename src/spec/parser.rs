@@ -4,7 +4,7 @@ use super::ast::{Binder, Node, NodeKind, TypeName};
 use super::lexer::{KEYWORDS, Kind, Token};
 use super::macros::TOKEN_LIMIT;
 use super::{Error, Range, Result};
-use crate::frontend::text;
+use crate::source::text;
 use num_bigint::BigInt;
 
 /// Parentheses and prefix operators may nest this deep.

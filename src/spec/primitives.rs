@@ -1,6 +1,6 @@
 //! Reads the contracts of `add`, `uadd` and the other primitives, for one type at a time.
 
-use super::contract::Builder;
+use super::cases::Builder;
 use super::definitions::Signatures;
 use super::files::SpecFile;
 use super::resolve::{Binding, Context, Resolver};

@@ -1,7 +1,7 @@
 //! How much work a scan does. It follows from the program's size alone, so results are repeatable.
 
 use super::facts::Mode;
-use crate::logic::prover::{Budget, Limits};
+use crate::prover::{Budget, Limits};
 use crate::witness;
 
 /// A program of this many instructions or more gets the least effort for each function.

@@ -1,8 +1,8 @@
 //! What one run of the engine is told, and what it finds out.
 
 use crate::core::{Access, Alias, CheckId, Sym, Unmodelled};
-use crate::logic::prover::Budget;
 use crate::logic::range::{NEG_INF, POS_INF, Range};
+use crate::prover::Budget;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -7,9 +7,9 @@ use super::engine::Engine;
 use super::loops::{Head, Source, Varying};
 use super::state::State;
 use crate::core::graph::Loop;
-use crate::logic::path::Path;
 use crate::logic::range::{NEG_INF, POS_INF, Range, negate};
 use crate::logic::term::{Node, Term};
+use crate::prover::path::Path;
 use crate::solver::Answer;
 use num_integer::Integer;
 

@@ -30,7 +30,7 @@ pub use facts::{CheckKey, Reason, Status};
 use crate::cache::Cache;
 use crate::core::{CheckId, Definition, Sym, fingerprint};
 use crate::link::{Entry, Program};
-use crate::logic::prover::Proof;
+use crate::prover::Proof;
 use crate::rule::Rule;
 use crate::spec::primitives::Primitives;
 use crate::witness::{self, Found, Targets, Witness};

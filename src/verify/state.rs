@@ -3,8 +3,8 @@
 use super::engine::Engine;
 use super::memory::{Memory, Write};
 use crate::core::{Access, Label, Sym};
-use crate::logic::path::Path;
 use crate::logic::term::Term;
+use crate::prover::path::Path;
 use fixedbitset::FixedBitSet;
 use std::rc::Rc;
 

@@ -3,9 +3,9 @@
 //! Paths form a tree in which a join hangs under the last point that its ways share. A range can be
 //! recorded for an atom, for a sum of atoms (a relation), or for a fact (0 or 1).
 
-use super::prover::Prover;
-use super::range::{NEG_INF, POS_INF, Range, add_upper, negate};
-use super::term::{Linear, Node, Operator, Term};
+use super::Prover;
+use crate::logic::range::{NEG_INF, POS_INF, Range, add_upper, negate};
+use crate::logic::term::{Linear, Node, Operator, Term};
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 

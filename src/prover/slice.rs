@@ -1,9 +1,9 @@
 //! Cuts a path down to what can bear on one goal. Leaving a fact out only makes a proof harder.
 
+use super::Prover;
 use super::path::Path;
-use super::prover::Prover;
-use super::range::Range;
-use super::term::{Node, Term};
+use crate::logic::range::Range;
+use crate::logic::term::{Node, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, Debug, Hash)]

@@ -6,7 +6,7 @@ use crate::frontend::ast::{self, Extent};
 use crate::frontend::types::{Kind, TypeId};
 use crate::source::{Problem, SourceFile, Span};
 use crate::spec::ast::{Item, ItemKind};
-use crate::spec::contract::Builder;
+use crate::spec::cases::Builder;
 use crate::spec::files::{self, Entry, LIBRARY, SpecFile};
 use crate::spec::resolve::{Binding, LogicalVar, Resolver};
 use crate::spec::{Error, definitions};
@@ -121,7 +121,7 @@ impl<'a> Lowering<'a> {
         // One that a `;` follows ends the declaration before.
         let is_trailing = |it: &Annotation| {
             let gap = tree.text(Extent { start: it.extent.end, end: head.start, ..head });
-            crate::frontend::text::tokens(gap).next().is_some_and(|token| gap[token.start] == b';')
+            crate::source::text::tokens(gap).next().is_some_and(|token| gap[token.start] == b';')
         };
         let claimed: Vec<usize> =
             (first..).zip(inside).filter(|(_, it)| !it.used && !is_trailing(it)).map(|(index, _)| index).collect();

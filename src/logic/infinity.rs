@@ -4,7 +4,7 @@
 //! others, and runs the whole procedure: substitute, normalize, eliminate. `overproof check` reads it as
 //! a type's limit, and uses a rule only where it is valid for that limit.
 
-use crate::logic::term::{Node, Term, Terms};
+use super::term::{Node, Term, Terms};
 use num_bigint::BigInt;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,7 +1,7 @@
 //! Calls, and the contracts and annotations that a run passes.
 
 use super::memory::{Kind, ObjectId};
-use super::specs::{Moment, Scope, identity};
+use super::spec_values::{Moment, Scope, identity};
 use super::{CheckRef, Choice, Data, Halt, Machine, Step, Value};
 use crate::core::*;
 

@@ -1,11 +1,11 @@
 //! Bounds on a term: by intervals, by combining recorded relations, and by cases at joins.
 
-use super::operations::zero_bits;
+use super::Prover;
 use super::path::Path;
-use super::prover::Prover;
-use super::range::{NEG_INF, POS_INF, Range, add_upper, negate};
-use super::term::{Linear, Node, Operator, Term};
 use crate::core::{BitOp, IntType};
+use crate::logic::operations::zero_bits;
+use crate::logic::range::{NEG_INF, POS_INF, Range, add_upper, negate};
+use crate::logic::term::{Linear, Node, Operator, Term};
 use num_integer::Integer;
 use smallvec::SmallVec;
 

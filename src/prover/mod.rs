@@ -1,11 +1,16 @@
 //! Answers whether a fact holds on a path: by cheap reasoning first, then by the solver.
 
-use super::path::{Join, Path, Step};
-pub use super::slice::Limits;
-use super::term::{Term, Terms};
+mod bounds;
+pub mod path;
+mod slice;
+
+pub use slice::Limits;
+
+use crate::logic::infinity;
+use crate::logic::term::{Term, Terms};
 use crate::solver::{Answer, Solver};
-use crate::spec::infinity;
 use fixedbitset::FixedBitSet;
+use path::{Join, Path, Step};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -30,12 +35,12 @@ pub enum Proof {
 
 pub struct Prover {
     pub terms: Terms,
-    pub(super) steps: Vec<Step>,
-    pub(super) joins: Vec<Join>,
+    steps: Vec<Step>,
+    joins: Vec<Join>,
     /// The terms that have a recorded range on some path.
-    pub(super) is_recorded: FixedBitSet,
+    is_recorded: FixedBitSet,
     /// The recorded sums that each atom is in, newest last.
-    pub(super) relations: FxHashMap<Term, Vec<Term>>,
+    relations: FxHashMap<Term, Vec<Term>>,
     /// How many sums one search for a bound may look at.
     pub search_fuel: u32,
     /// How many it has looked at in all.
@@ -123,7 +128,7 @@ impl Prover {
             Term::FALSE => Answer::Unsat,
             _ if wanted.is_empty()
                 && self.guesses_models
-                && super::models::is_likely_satisfiable(&self.terms, query) =>
+                && crate::logic::models::is_likely_satisfiable(&self.terms, query) =>
             {
                 return (Answer::Sat(Vec::new()), is_whole);
             }

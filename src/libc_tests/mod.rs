@@ -2,7 +2,7 @@
 
 mod translate;
 
-use super::files::{LIBRARY, SpecFile, library_entry};
+use crate::spec::files::{LIBRARY, SpecFile, library_entry};
 use crate::{frontend, lower};
 use std::collections::BTreeSet;
 use std::path::Path;

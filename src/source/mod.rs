@@ -1,5 +1,8 @@
 //! Places in source files, and the problems that are not findings.
 
+pub mod files;
+pub mod text;
+
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::sync::Arc;

@@ -30,12 +30,13 @@ impl Cache {
     /// `project` names the file. A cache that cannot be read is empty.
     pub fn open(folder: &Path, project: &impl Hash) -> Cache {
         let file = folder.join(format!("{:032x}.cache", fingerprint(&(env!("OVERPROOF_BUILD"), project))));
-        let (bytes, mut stored) = (std::fs::read(&file).unwrap_or_default(), FxHashMap::default());
+        let bytes = std::fs::read(&file).unwrap_or_default();
+        let mut stored = FxHashMap::default();
         let mut rest = bytes.as_slice();
         while let Some((key, checksum, value, after)) = split_entry(rest) {
-            stored.extend(
-                (checksum == xxh3_64_with_seed(value, key as u64 ^ (key >> 64) as u64)).then(|| (key, value.into())),
-            );
+            if checksum == xxh3_64_with_seed(value, key as u64 ^ (key >> 64) as u64) {
+                stored.insert(key, value.into());
+            }
             rest = after;
         }
         Cache { file: Some(file), stored, used: Mutex::default() }
@@ -52,17 +53,33 @@ impl Cache {
         is_valid: impl FnOnce(&T) -> bool,
         compute: impl FnOnce() -> Result<T, E>,
     ) -> Result<T, E> {
-        let known =
-            self.used.lock().ok().and_then(|used| used.get(&key).cloned()).or_else(|| self.stored.get(&key).cloned());
-        let known = known.and_then(|bytes| Some((postcard::from_bytes(&bytes).ok()?, Some(bytes))));
-        let (value, bytes) = match known.filter(|(value, _)| is_valid(value)) {
-            Some(known) => known,
-            None => compute()
-                .map(|value| (postcard::to_stdvec(&value).ok().map(Arc::from), value))
-                .map(|(bytes, value)| (value, bytes))?,
-        };
-        self.used.lock().iter_mut().for_each(|used| used.extend(bytes.clone().map(|bytes| (key, bytes))));
+        if let Some(bytes) = self.entry(key)
+            && let Ok(value) = postcard::from_bytes(&bytes)
+            && is_valid(&value)
+        {
+            self.keep(key, bytes);
+            return Ok(value);
+        }
+        let value = compute()?;
+        if let Ok(bytes) = postcard::to_stdvec(&value) {
+            self.keep(key, bytes.into());
+        }
         Ok(value)
+    }
+
+    fn entry(&self, key: u128) -> Option<Arc<[u8]>> {
+        if let Ok(used) = self.used.lock()
+            && let Some(bytes) = used.get(&key)
+        {
+            return Some(bytes.clone());
+        }
+        self.stored.get(&key).cloned()
+    }
+
+    fn keep(&self, key: u128, bytes: Arc<[u8]>) {
+        if let Ok(mut used) = self.used.lock() {
+            used.insert(key, bytes);
+        }
     }
 
     /// A cache that cannot be written only costs time, so failures are passed over.

@@ -1,6 +1,8 @@
 //! Turns statuses and witnesses into verdicts, levels and words.
 
-use crate::core::*;
+use crate::core::{
+    Check, CheckId, Definition, IntType, Intent, Lemma, Op, Predicate, Site, Subject, Sym, eval, fingerprint,
+};
 use crate::link::{Entry, Program};
 use crate::report::{Finding, FunctionReport, Level, Report, Verdict, WitnessReport};
 use crate::rule::Rule;
@@ -8,7 +10,7 @@ use crate::source::{Problem, Span};
 use crate::verify::{Reason, Results, Status};
 use crate::witness::Witness;
 use num_traits::Signed;
-use rayon::prelude::*;
+use rayon::prelude::{IntoParallelRefIterator, ParallelIterator, ParallelSliceMut};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// With `only_reachable`, functions that no entry leads to are left out.

@@ -9,7 +9,7 @@ use crate::source::{Problem, Span, from_utf16};
 use crate::spec::files::SpecFile;
 use crate::spec::primitives::{CORE_HEADER, Primitives};
 use crate::{findings, frontend, guard, lower, timings, verify};
-use rayon::prelude::*;
+use rayon::prelude::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
@@ -62,7 +62,10 @@ impl Scan {
             self.sources.iter().map(|source| &source.path).collect::<Vec<_>>(),
             primitives,
         );
-        let cache = self.cache_folder.as_ref().map_or_else(Cache::default, |folder| Cache::open(folder, &project));
+        let cache = match &self.cache_folder {
+            Some(folder) => Cache::open(folder, &project),
+            None => Cache::default(),
+        };
         progress("parsing");
         let units = timings::phase("parse and lower", || self.lower_all(&cache));
         let sources: BTreeSet<String> = units.iter().flat_map(|unit| &unit.sources).cloned().collect();
@@ -124,7 +127,10 @@ impl Scan {
             let environment = ["LIBCLANG_PATH", "CPATH", "C_INCLUDE_PATH"].map(std::env::var_os);
             let key = fingerprint(&("unit", source, options.conversions, &side_texts, environment));
             let lowered = if cache.is_persistent() { cache.get_or_try(key, is_current, compute) } else { compute() };
-            lowered.map_or_else(|problem| Unit::failed(&source.path, problem), |cached| cached.unit)
+            match lowered {
+                Ok(cached) => cached.unit,
+                Err(problem) => Unit::failed(&source.path, problem),
+            }
         };
         self.sources.par_iter().with_max_len(1).map(lower).collect()
     }
@@ -171,9 +177,14 @@ fn neighbours(source: &Source, inputs: &[(String, u128)]) -> u128 {
 /// A path as reports give it: without `.` and `..`, and relative to the current folder if it is in it.
 pub fn display_path(path: &str) -> String {
     let here = std::env::current_dir().unwrap_or_default();
-    let (whole, mut plain) = (here.join(path), PathBuf::new());
+    let whole = here.join(path);
+    let mut plain = PathBuf::new();
     for component in whole.components() {
-        if component == Component::ParentDir { _ = plain.pop() } else { plain.push(component) }
+        if component == Component::ParentDir {
+            plain.pop();
+        } else {
+            plain.push(component);
+        }
     }
     // `..` after a symbolic link leads somewhere else.
     let real = whole

@@ -47,7 +47,9 @@ pub fn summary() -> String {
     let mut text = "phases, in wall time:\n".to_owned();
     let line =
         |text: &mut String, name: &str, time: Duration| _ = writeln!(text, "  {:>9.3} s  {name}", time.as_secs_f64());
-    PHASES.lock().iter().flat_map(|phases| phases.iter()).for_each(|(name, time)| line(&mut text, name, *time));
+    for (name, time) in PHASES.lock().iter().flat_map(|phases| phases.iter()) {
+        line(&mut text, name, *time);
+    }
     text += "solver, over all threads:\n";
     line(
         &mut text,
@@ -55,14 +57,14 @@ pub fn summary() -> String {
         Duration::from_micros(SOLVER_MICROS.load(Relaxed)),
     );
     let mut totals = std::collections::BTreeMap::<String, Duration>::new();
-    FUNCTIONS
-        .lock()
-        .iter()
-        .flat_map(|all| all.iter())
-        .for_each(|(name, time)| *totals.entry(name.clone()).or_default() += *time);
+    for (name, time) in FUNCTIONS.lock().iter().flat_map(|all| all.iter()) {
+        *totals.entry(name.clone()).or_default() += *time;
+    }
     let mut slowest: Vec<_> = totals.into_iter().collect();
     slowest.sort_by_key(|(_, time)| std::cmp::Reverse(*time));
     text += "slowest functions:\n";
-    slowest.iter().take(FUNCTIONS_SHOWN).for_each(|(name, time)| line(&mut text, name, *time));
+    for (name, time) in slowest.iter().take(FUNCTIONS_SHOWN) {
+        line(&mut text, name, *time);
+    }
     text
 }

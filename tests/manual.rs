@@ -13,7 +13,9 @@ fn check_examples(page: &str) {
         let header = code.strip_prefix("/* ").and_then(|rest| rest.split_once(".h */\n"));
         let name = header.map_or(format!("example{}.c", index + 1), |(stem, _)| format!("{stem}.h"));
         std::fs::write(folder.path().join(&name), code).unwrap();
-        programs.extend(header.is_none().then(|| folder.path().join(name)));
+        if header.is_none() {
+            programs.push(folder.path().join(name));
+        }
     }
     assert!(!programs.is_empty());
     let mismatches: Vec<String> = programs.par_iter().flat_map_iter(|file| marks::mismatches(file)).collect();

@@ -16,7 +16,9 @@ fn built_project(build_files: &[(&str, &str)]) -> Project {
         ("src/extra.cpp", "int extra() { return 0; }\n"),
         ("api/scale.h", "int scale(int a);\n"),
     ]);
-    build_files.iter().for_each(|(name, text)| project.write(name, text));
+    for (name, text) in build_files {
+        project.write(name, text);
+    }
     project
 }
 

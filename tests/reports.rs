@@ -41,10 +41,13 @@ fn text_shows_repeats_once() {
 fn json_lists_every_check_and_function() {
     let report =
         Project::new(&[("a.c", THROUGH_A_CALL), ("b.c", "int broken(void) { return 1 +; }\n")]).check(&[]).json();
-    let (violated, proved) = (&report["checks"][0], &report["checks"][1]);
+    let violated = &report["checks"][0];
+    let proved = &report["checks"][1];
     let expected = json!({"file": "a.c", "line": 3, "column": 12, "end_line": 3, "end_column": 19, "function": "next",
                           "rule": "signed-overflow", "verdict": "violated", "level": "error"});
-    expected.as_object().unwrap().iter().for_each(|(key, value)| assert_eq!(&violated[key], value, "{key}"));
+    for (key, value) in expected.as_object().unwrap() {
+        assert_eq!(&violated[key], value, "{key}");
+    }
     assert_eq!(violated["witness"]["inputs"], json!([{"name": "a", "value": "2147483647"}]));
     assert_eq!(violated["related"][0]["line"], 1);
     assert_eq!((&report["version"], &proved["verdict"], &proved["level"]), (&json!(1), &json!("proved"), &Value::Null));
@@ -132,7 +135,9 @@ fn in_browser(project: &Project, script: &str) -> Value {
     let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
                  --disable-component-update --disable-sync --dump-dom";
     let mut arguments: Vec<&str> = flags.split_whitespace().chain([profile.as_str(), &page]).collect();
-    arguments.extend(rustix::process::geteuid().is_root().then_some("--no-sandbox"));
+    if rustix::process::geteuid().is_root() {
+        arguments.push("--no-sandbox");
+    }
     let dom = project.tool(browser, &arguments).stdout;
     let encoded = dom.split_once("<body>RESULT").expect("the page's script failed").1.split('<').next().unwrap();
     let mut parts = encoded.trim().split('%');

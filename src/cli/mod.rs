@@ -78,7 +78,8 @@ pub fn main() -> ExitCode {
         Command::Core(selection) => return in_worker(selection.jobs, || core(&selection)),
         Command::Replay(replay) => return in_worker(replay.selection.jobs, || replay.run()),
         Command::Entail { file, residue } => on_deep_stacks(1, || entail(&file, residue)),
-        Command::Explain { rule } => output::print(&rule.map_or_else(explain::list, explain::rule)),
+        Command::Explain { rule: Some(rule) } => output::print(&explain::rule(rule)),
+        Command::Explain { rule: None } => output::print(&explain::list()),
         Command::Completions { shell } => completions(shell),
     };
     finish(outcome)

@@ -8,7 +8,7 @@ use crate::report::{Finding, counted, printable};
 use crate::source::Problem;
 use crate::spec::primitives::CORE_HEADER;
 use clap::ValueHint;
-use rayon::prelude::*;
+use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -63,7 +63,9 @@ impl Replay {
         if let Some((file, line)) = self.at.as_ref().filter(|_| outcomes.is_empty()) {
             problems.push(Problem::error(None, format!("no check is violated at {file}:{line}")));
         }
-        let (mut reproduced, mut different, mut impossible) = (0, 0, 0);
+        let mut reproduced = 0;
+        let mut different = 0;
+        let mut impossible = 0;
         for (finding, outcome) in outcomes {
             let (count, words) = match outcome {
                 replay::Outcome::Reproduced(message) => (&mut reproduced, format!("reproduced: {message}")),
@@ -75,7 +77,8 @@ impl Replay {
                 }
             };
             *count += 1;
-            let (file, at) = (&finding.span.file, finding.span.at);
+            let file = &finding.span.file;
+            let at = finding.span.at;
             output::print(
                 &(printable(&format!("{file}:{}:{}: {}: {words}", at.line, at.column, finding.rule.info().id)) + "\n"),
             )?;
@@ -99,8 +102,8 @@ impl Replay {
     }
 
     fn kept(&self, finding: &Finding) -> Option<PathBuf> {
-        let (file, at) =
-            (finding.span.file.trim_end_matches(".c").replace(|c: char| !c.is_alphanumeric(), "_"), finding.span.at);
+        let file = finding.span.file.trim_end_matches(".c").replace(|c: char| !c.is_alphanumeric(), "_");
+        let at = finding.span.at;
         Some(self.keep.as_ref()?.join(format!("{file}-{}-{}-{}.c", at.line, at.column, finding.rule.info().id)))
     }
 }

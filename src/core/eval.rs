@@ -21,7 +21,8 @@ pub fn apply(op: Op, ty: IntType, a: Operand, b: Operand) -> Outcome {
     if let Some(exact) = small(op, ty, a, b) {
         return if ty.wrap(exact) == exact { Outcome::Exact(exact) } else { Outcome::Overflow(ty.wrap(exact)) };
     }
-    let (x, y) = (a.1.meaning(a.0), b.1.meaning(b.0));
+    let x = a.1.meaning(a.0);
+    let y = b.1.meaning(b.0);
     let Some(result) = exact(op, ty, &x, &y) else { return Outcome::Undefined };
     let bits = to_bits(&ty.wrap_big(&result));
     let overflows = match op {

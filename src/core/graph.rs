@@ -78,16 +78,28 @@ impl Graph {
         let mut reads = vec![Vec::new(); body.blocks.len()];
         for (index, block) in body.blocks.iter().enumerate() {
             for instr in &block.instrs {
-                instr.uses(&mut |var| reads[index].extend((defined_in[var.index()] != index).then_some(var)));
-                instr.defines().for_each(|var| defined_in[var.index()] = index);
+                instr.uses(&mut |var| {
+                    if defined_in[var.index()] != index {
+                        reads[index].push(var);
+                    }
+                });
+                for var in instr.defines() {
+                    defined_in[var.index()] = index;
+                }
             }
-            let mut read = |var: Var| reads[index].extend((defined_in[var.index()] != index).then_some(var));
+            let mut read = |var: Var| {
+                if defined_in[var.index()] != index {
+                    reads[index].push(var);
+                }
+            };
             block.exit.exprs(&mut |expr| expr.vars(&mut read));
         }
         // A named register can be assigned twice in a block, which a temporary's storage cannot hold
         // once states have split there.
         let mut definitions = vec![0u32; body.vars.len()];
-        body.instrs().flat_map(|instr| instr.defines()).for_each(|var| definitions[var.index()] += 1);
+        for var in body.instrs().flat_map(|instr| instr.defines()) {
+            definitions[var.index()] += 1;
+        }
         let reassigned = (0..body.vars.len() as u32).map(Var).filter(|var| definitions[var.index()] > 1);
         self.slots = vec![None; body.vars.len()];
         let params = (0..body.params).map(Var);
@@ -104,9 +116,13 @@ impl Graph {
         while std::mem::take(&mut changed) {
             for block in order.iter().rev().map(|block| block.index()) {
                 let mut now = FixedBitSet::with_capacity(self.slot_vars.len());
-                self.successors[block].iter().for_each(|next| now.union_with(&live[next.index()]));
+                for next in &self.successors[block] {
+                    now.union_with(&live[next.index()]);
+                }
                 let written = body.blocks[block].instrs.iter().flat_map(|instr| instr.defines());
-                written.filter_map(|var| slot(&var)).for_each(|slot| now.remove(slot));
+                for slot in written.filter_map(|var| slot(&var)) {
+                    now.remove(slot);
+                }
                 now.extend(reads[block].iter().chain(&pinned).filter_map(slot));
                 changed |= now != live[block];
                 live[block] = now;

@@ -12,9 +12,12 @@ pub mod types;
 pub mod validate;
 mod walk;
 
-pub use contract::*;
-pub use program::*;
-pub use types::*;
+pub use contract::{
+    Arith, Assigns, Atom, Case, Clause, Contract, ContractSource, Definition, Disjunct, Formula, Label, Lemma,
+    LogicFunction, Logical, LoopSpec, Predicate, Region, SetOp, Sort, Spec,
+};
+pub use program::{Constant, Declaration, Function, Global, Init, InitCell, Signature, Sites, Unit};
+pub use types::{Access, Alias, IntType, RecordKey, Scalar, Sym, Target, fingerprint};
 
 use crate::rule::Rule;
 use serde::{Deserialize, Serialize};

@@ -1,6 +1,8 @@
 //! Prints a unit for `overproof core`.
 
-use super::*;
+use super::{
+    Check, CheckId, Exit, Expr, Function, Instr, LoopSpec, Object, Op, Primitive, Subject, Sym, Unit, Var, graph,
+};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
 
@@ -126,9 +128,8 @@ impl Printer<'_> {
             Exit::Goto(to) => format!("goto b{}", to.0),
             Exit::Branch(test, yes, no) => format!("if {} goto b{} else b{}", self.expr(test), yes.0, no.0),
             Exit::Switch(value, cases, default) => {
-                let cases = list(cases, |(low, high, to)| match low == high {
-                    true => format!("{low}: b{}", to.0),
-                    false => format!("{low}..={high}: b{}", to.0),
+                let cases = list(cases, |(low, high, to)| {
+                    if low == high { format!("{low}: b{}", to.0) } else { format!("{low}..={high}: b{}", to.0) }
                 });
                 format!("switch {} {{ {cases} }} else b{}", self.expr(value), default.0)
             }

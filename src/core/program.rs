@@ -1,6 +1,9 @@
 //! Functions, globals, and the translation units that hold them.
 
-use super::*;
+use super::{
+    Access, Alias, Body, Contract, ContractSource, Definition, Deserialize, Object, RecordKey, Scalar, Serialize, Site,
+    Sym, Target,
+};
 use crate::source::{Position, Problem, Span};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -192,9 +195,10 @@ impl Init {
 
     /// The first value of the scalar at a byte offset, if it was initialised in that shape.
     pub fn read(&self, offset: u64, access: Access) -> Constant {
-        let (offset, width) = (offset * 8 + u64::from(access.shift), u64::from(access.width));
+        let offset = offset * 8 + u64::from(access.shift);
+        let width = u64::from(access.width);
         let value = match self {
-            Init::Text(text) if width == 8 && offset % 8 == 0 => {
+            Init::Text(text) if width == 8 && offset.is_multiple_of(8) => {
                 Constant::Int(text.get((offset / 8) as usize).copied().unwrap_or(0).into())
             }
             Init::Text(_) => Constant::Unknown,

@@ -1,6 +1,9 @@
 //! Traversals of the core language. One macro writes each of them for shared and for mutable access.
 
-use super::*;
+use super::{
+    Assigns, Atom, Block, BlockId, Body, Call, Case, CheckId, Clause, Contract, Disjunct, Exit, Expr, Formula, Instr,
+    LoopSpec, Place, Primitive, Region, Spec, Var,
+};
 
 macro_rules! traversals {
     ($walk:ident, $exprs:ident, $specs:ident, $clauses:ident, $($mut:tt)?) => {
@@ -17,8 +20,16 @@ macro_rules! traversals {
                     | Expr::Bits(_, _, a, b)
                     | Expr::FloatOp(_, _, a, b)
                     | Expr::Wrapping(_, _, a, b)
-                    | Expr::Overflows(_, _, a, b) => [a, b].into_iter().for_each(|e| e.$walk(visit)),
-                    Expr::Select(a, b, c) => [a, b, c].into_iter().for_each(|e| e.$walk(visit)),
+                    | Expr::Overflows(_, _, a, b) => {
+                        for e in [a, b] {
+                            e.$walk(visit);
+                        }
+                    }
+                    Expr::Select(a, b, c) => {
+                        for e in [a, b, c] {
+                            e.$walk(visit);
+                        }
+                    }
                 }
             }
         }
@@ -34,11 +45,21 @@ macro_rules! traversals {
                         visit(a);
                         visit(b);
                     }
-                    Instr::Declare(_, e) | Instr::Clobber(e, _) => e.into_iter().for_each(visit),
-                    Instr::Primitive(Primitive { args, .. }) => args.into_iter().for_each(|(e, _)| visit(e)),
+                    Instr::Declare(_, e) | Instr::Clobber(e, _) => {
+                        if let Some(e) = e {
+                            visit(e);
+                        }
+                    }
+                    Instr::Primitive(Primitive { args, .. }) => {
+                        for (e, _) in args {
+                            visit(e);
+                        }
+                    }
                     Instr::Call(Call { callee, args, .. }) => {
                         visit(callee);
-                        args.into_iter().for_each(|(e, _)| visit(e));
+                        for (e, _) in args {
+                            visit(e);
+                        }
                     }
                 }
             }
@@ -56,7 +77,9 @@ macro_rules! traversals {
         impl Body {
             pub fn $exprs(&$($mut)? self, visit: &mut impl FnMut(&$($mut)? Expr)) {
                 for Block { instrs, exit } in &$($mut)? self.blocks {
-                    instrs.into_iter().for_each(|instr| instr.$exprs(visit));
+                    for instr in instrs {
+                        instr.$exprs(visit);
+                    }
                     exit.$exprs(visit);
                 }
             }
@@ -68,7 +91,9 @@ macro_rules! traversals {
                         formula.$walk(visit);
                     }
                 }
-                (&$($mut)? self.loops).into_iter().for_each(|spec| spec.$walk(visit));
+                for spec in &$($mut)? self.loops {
+                    spec.$walk(visit);
+                }
             }
         }
 
@@ -84,12 +109,20 @@ macro_rules! traversals {
                     }
                     Spec::Strlen(a) | Spec::Decimal(a) => a.$walk(visit),
                     Spec::Arith(_, a, b) | Spec::Bits(_, _, a, b) | Spec::Compare(_, a, b) | Spec::Let(_, a, b)
-                    | Spec::Fresh(a, b) => [a, b].into_iter().for_each(|s| s.$walk(visit)),
+                    | Spec::Fresh(a, b) => {
+                        for s in [a, b] {
+                            s.$walk(visit);
+                        }
+                    }
                     Spec::If(a, b, c) | Spec::Copied(a, b, c) | Spec::Filled(a, b, c) => {
-                        [a, b, c].into_iter().for_each(|s| s.$walk(visit))
+                        for s in [a, b, c] {
+                            s.$walk(visit);
+                        }
                     }
                     Spec::And(all) | Spec::Or(all) | Spec::Apply(_, _, all) | Spec::Set(_, _, all) => {
-                        all.into_iter().for_each(|s| s.$walk(visit))
+                        for s in all {
+                            s.$walk(visit);
+                        }
                     }
                     Spec::Valid(region) => region.$walk(visit),
                 }
@@ -99,7 +132,9 @@ macro_rules! traversals {
         impl Region {
             pub fn $walk(&$($mut)? self, visit: &mut impl FnMut(&$($mut)? Spec)) {
                 let Region { base, start, end, .. } = self;
-                [base, start, end].into_iter().for_each(|s| s.$walk(visit));
+                for s in [base, start, end] {
+                    s.$walk(visit);
+                }
             }
         }
 
@@ -109,13 +144,21 @@ macro_rules! traversals {
                     for (atom, _) in heap {
                         match atom {
                             Atom::Cell { root, value, .. } => {
-                                std::iter::once(root).chain(value).for_each(|s| s.$walk(visit))
+                                for s in std::iter::once(root).chain(value) {
+                                    s.$walk(visit);
+                                }
                             }
                             Atom::Bytes { root, .. } => root.$walk(visit),
-                            Atom::Instance(_, args) => args.into_iter().for_each(|s| s.$walk(visit)),
+                            Atom::Instance(_, args) => {
+                                for s in args {
+                                    s.$walk(visit);
+                                }
+                            }
                         }
                     }
-                    pure.into_iter().for_each(|(s, _)| s.$walk(visit));
+                    for (s, _) in pure {
+                        s.$walk(visit);
+                    }
                 }
             }
         }
@@ -125,8 +168,12 @@ macro_rules! traversals {
             assigns: Option<&$($mut)? Assigns>,
             visit: &mut impl FnMut(&$($mut)? Spec),
         ) {
-            clauses.into_iter().for_each(|clause| clause.formula.$walk(visit));
-            assigns.into_iter().flat_map(|a| &$($mut)? a.regions).for_each(|region| region.$walk(visit));
+            for clause in clauses {
+                clause.formula.$walk(visit);
+            }
+            for region in assigns.into_iter().flat_map(|a| &$($mut)? a.regions) {
+                region.$walk(visit);
+            }
         }
 
         impl LoopSpec {
@@ -142,7 +189,9 @@ macro_rules! traversals {
                     requires.$walk(visit);
                     $clauses(ensures, None, visit);
                 }
-                (&$($mut)? self.domain).into_iter().for_each(|formula| formula.$walk(visit));
+                for formula in &$($mut)? self.domain {
+                    formula.$walk(visit);
+                }
                 $clauses(&$($mut)? [], (&$($mut)? self.assigns).into(), visit);
             }
         }

@@ -272,7 +272,8 @@ impl<'a> Part<'a> {
             if !visit(part) {
                 continue;
             }
-            let (stmt, expr) = (Part::Stmt, Part::Expr);
+            let stmt = Part::Stmt;
+            let expr = Part::Expr;
             match part {
                 Part::Stmt(Stmt { kind, .. }) => match kind {
                     S::Block(all) | S::Sequence(all) => pending.extend(all.iter().map(stmt)),

@@ -3,7 +3,35 @@
 //! Every handle borrows its `Parsed` unit, so none outlives the memory it points into. That, and the
 //! library being loaded on this thread, is all that the calls below need.
 
-use clang_sys::*;
+use clang_sys::{
+    CX_SC_Extern, CXBinaryOperatorKind, CXChildVisit_Continue, CXChildVisit_Recurse, CXChildVisitResult, CXClientData,
+    CXCursor, CXCursorKind, CXDiagnostic_Error, CXError_Crashed, CXError_Success, CXEval_Float, CXEval_Int, CXFile,
+    CXIndex, CXLinkage_External, CXLinkage_NoLinkage, CXPrintingPolicy_SuppressInitializers,
+    CXPrintingPolicy_TerseOutput, CXSourceLocation, CXSourceRange, CXString, CXToken_Comment, CXTranslationUnit,
+    CXTranslationUnit_DetailedPreprocessingRecord, CXTranslationUnit_KeepGoing, CXType, CXTypeKind,
+    CXUnaryOperatorKind, CXUnsavedFile, CXVisit_Continue, CXVisitorResult, clang_Cursor_Evaluate,
+    clang_Cursor_getArgument, clang_Cursor_getNumArguments, clang_Cursor_getOffsetOfField,
+    clang_Cursor_getStorageClass, clang_Cursor_getVarDeclInitializer, clang_Cursor_hasAttrs,
+    clang_Cursor_hasVarDeclGlobalStorage, clang_Cursor_isFunctionInlined, clang_Cursor_isMacroFunctionLike,
+    clang_EvalResult_dispose, clang_EvalResult_getAsDouble, clang_EvalResult_getAsLongLong,
+    clang_EvalResult_getAsUnsigned, clang_EvalResult_getKind, clang_EvalResult_isUnsignedInt,
+    clang_Location_isInSystemHeader, clang_PrintingPolicy_dispose, clang_PrintingPolicy_setProperty,
+    clang_Type_getSizeOf, clang_Type_getValueType, clang_Type_visitFields, clang_createIndex, clang_disposeDiagnostic,
+    clang_disposeIndex, clang_disposeSourceRangeList, clang_disposeString, clang_disposeTokens,
+    clang_disposeTranslationUnit, clang_equalLocations, clang_getAllSkippedRanges, clang_getArgType,
+    clang_getArraySize, clang_getCString, clang_getCanonicalCursor, clang_getCanonicalType, clang_getClangVersion,
+    clang_getCursorBinaryOperatorKind, clang_getCursorDefinition, clang_getCursorExtent, clang_getCursorLinkage,
+    clang_getCursorLocation, clang_getCursorPrettyPrinted, clang_getCursorPrintingPolicy, clang_getCursorReferenced,
+    clang_getCursorSpelling, clang_getCursorType, clang_getCursorUnaryOperatorKind, clang_getDiagnostic,
+    clang_getDiagnosticLocation, clang_getDiagnosticSeverity, clang_getDiagnosticSpelling, clang_getElementType,
+    clang_getEnumConstantDeclValue, clang_getEnumDeclIntegerType, clang_getFieldDeclBitWidth, clang_getFileContents,
+    clang_getFileLocation, clang_getFileName, clang_getInclusions, clang_getLocationForOffset, clang_getNumArgTypes,
+    clang_getNumDiagnostics, clang_getPointeeType, clang_getRangeEnd, clang_getRangeStart, clang_getResultType,
+    clang_getTokenKind, clang_getTokenSpelling, clang_getTranslationUnitCursor, clang_getTypeDeclaration,
+    clang_getTypeSpelling, clang_getUnqualifiedType, clang_isConstQualifiedType, clang_isCursorDefinition,
+    clang_isDeclaration, clang_isExpression, clang_isInvalid, clang_isInvalidDeclaration,
+    clang_isVolatileQualifiedType, clang_parseTranslationUnit2, clang_tokenize, clang_visitChildren,
+};
 use std::ffi::{CStr, CString, c_uint, c_void};
 use std::marker::PhantomData;
 use std::ptr::null_mut;
@@ -131,7 +159,9 @@ impl Parsed {
 
     /// What follows `#define`, on one line and without comments.
     pub fn macro_text(&self, definition: Cursor) -> String {
-        let (mut tokens, mut count, mut line) = (null_mut(), 0, String::new());
+        let mut tokens = null_mut();
+        let mut count = 0;
+        let mut line = String::new();
         unsafe {
             clang_tokenize(self.unit, clang_getCursorExtent(definition.0), &mut tokens, &mut count);
             let takes_arguments = clang_Cursor_isMacroFunctionLike(definition.0) != 0;
@@ -328,13 +358,15 @@ impl<'u> Type<'u> {
 impl<'u> Point<'u> {
     /// Where it is written, or for a token from a macro's body, where the macro is used.
     pub fn in_file(self) -> Option<(File<'u>, u32)> {
-        let (mut file, mut offset) = (null_mut(), 0);
+        let mut file = null_mut();
+        let mut offset = 0;
         unsafe { clang_getFileLocation(self.0, &mut file, null_mut(), null_mut(), &mut offset) };
         (!file.is_null()).then_some((File(file, PhantomData), offset))
     }
 
     pub fn line_and_column(self) -> (u32, u32) {
-        let (mut line, mut column) = (0, 0);
+        let mut line = 0;
+        let mut column = 0;
         unsafe { clang_getFileLocation(self.0, null_mut(), &mut line, &mut column, null_mut()) };
         (line, column)
     }

@@ -1,13 +1,17 @@
 //! Functions and variables. Those of system headers are read only when the project uses them.
 
 use super::Reader;
-use super::ast::*;
+use super::ast::{Attributes, Definition, Expr, Extent, Function, FunctionId, Prototype, Static, VarId, Variable};
 use super::clang::Cursor;
 use super::statements::Current;
 use super::types::Kind;
 use crate::core::Sym;
 use crate::source::text;
-use clang_sys::*;
+use clang_sys::{
+    CXCursor_CompoundLiteralExpr, CXCursor_CompoundStmt, CXCursor_FunctionDecl, CXCursor_InclusionDirective,
+    CXCursor_InitListExpr, CXCursor_MacroDefinition, CXCursor_MacroExpansion, CXCursor_ParenExpr, CXCursor_ParmDecl,
+    CXCursor_StringLiteral, CXCursor_VarDecl,
+};
 
 impl<'u> Reader<'u> {
     pub(super) fn read_declarations(&mut self) {
@@ -56,7 +60,8 @@ impl<'u> Reader<'u> {
         if let Some(&known) = self.functions.get(&first.identity()) {
             return known;
         }
-        let (name, external) = (cursor.name(), cursor.is_external());
+        let name = cursor.name();
+        let external = cursor.is_external();
         // An external function in a system header is the library's, even if the header inlines it.
         let definition = cursor.definition().filter(|definition| !external || !definition.point().is_system());
         let system = match definition {
@@ -182,7 +187,8 @@ impl<'u> Reader<'u> {
 
     /// Reads one declaration of a variable with static storage.
     pub(super) fn read_static(&mut self, cursor: Cursor<'u>) {
-        let (id, ty) = (self.variable(cursor), self.read_type(cursor.ty()));
+        let id = self.variable(cursor);
+        let ty = self.read_type(cursor.ty());
         let extent = self.extent(cursor);
         let is_broken = cursor.is_invalid() || self.errors.iter().any(|(at, _)| extent.contains(*at));
         let outer = self.current.failure.take();
@@ -200,7 +206,8 @@ impl<'u> Reader<'u> {
     }
 
     pub(super) fn read_definition(&mut self, id: FunctionId, cursor: Cursor<'u>) {
-        let (name, extent) = (cursor.name(), self.extent(cursor));
+        let name = cursor.name();
+        let extent = self.extent(cursor);
         let start = self.between((cursor.point(), cursor.point()));
         let name_extent = Extent { end: start.start + name.len() as u32, ..start };
         self.current = Current { name, function: Some(cursor), ..Current::default() };

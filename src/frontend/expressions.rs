@@ -1,12 +1,31 @@
 //! Expressions, with the many meanings of libclang's `UnexposedExpr` told apart.
 
 use super::Reader;
-use super::ast::*;
+use super::ast::{Binary, Designator, Expr, ExprKind, Extent, Unary};
 use super::clang::{Cursor, Value};
 use super::types::{Kind, TypeId};
 use crate::core::{BitOp, Comparison, Op, Unmodelled};
 use crate::source::text;
-use clang_sys::*;
+use clang_sys::{
+    CXBinaryOperator_Add, CXBinaryOperator_AddAssign, CXBinaryOperator_And, CXBinaryOperator_AndAssign,
+    CXBinaryOperator_Assign, CXBinaryOperator_Comma, CXBinaryOperator_Div, CXBinaryOperator_DivAssign,
+    CXBinaryOperator_EQ, CXBinaryOperator_GE, CXBinaryOperator_GT, CXBinaryOperator_LAnd, CXBinaryOperator_LE,
+    CXBinaryOperator_LOr, CXBinaryOperator_LT, CXBinaryOperator_Mul, CXBinaryOperator_MulAssign, CXBinaryOperator_NE,
+    CXBinaryOperator_Or, CXBinaryOperator_OrAssign, CXBinaryOperator_Rem, CXBinaryOperator_RemAssign,
+    CXBinaryOperator_Shl, CXBinaryOperator_ShlAssign, CXBinaryOperator_Shr, CXBinaryOperator_ShrAssign,
+    CXBinaryOperator_Sub, CXBinaryOperator_SubAssign, CXBinaryOperator_Xor, CXBinaryOperator_XorAssign,
+    CXBinaryOperatorKind, CXCursor_AddrLabelExpr, CXCursor_ArraySubscriptExpr, CXCursor_BinaryOperator,
+    CXCursor_CStyleCastExpr, CXCursor_CXXBoolLiteralExpr, CXCursor_CXXNullPtrLiteralExpr, CXCursor_CallExpr,
+    CXCursor_CharacterLiteral, CXCursor_CompoundAssignOperator, CXCursor_CompoundLiteralExpr,
+    CXCursor_ConditionalOperator, CXCursor_DeclRefExpr, CXCursor_EnumConstantDecl, CXCursor_FloatingLiteral,
+    CXCursor_FunctionDecl, CXCursor_GenericSelectionExpr, CXCursor_InitListExpr, CXCursor_IntegerLiteral,
+    CXCursor_MemberRef, CXCursor_MemberRefExpr, CXCursor_ParenExpr, CXCursor_ParmDecl, CXCursor_StmtExpr,
+    CXCursor_StringLiteral, CXCursor_TypedefDecl, CXCursor_UnaryExpr, CXCursor_UnaryOperator, CXCursor_UnexposedExpr,
+    CXCursor_VarDecl, CXType_ConstantArray, CXType_Enum, CXType_Void, CXUnaryOperator_AddrOf, CXUnaryOperator_Deref,
+    CXUnaryOperator_Extension, CXUnaryOperator_LNot, CXUnaryOperator_Minus, CXUnaryOperator_Not, CXUnaryOperator_Plus,
+    CXUnaryOperator_PostDec, CXUnaryOperator_PostInc, CXUnaryOperator_PreDec, CXUnaryOperator_PreInc,
+    CXUnaryOperator_Real,
+};
 
 impl<'u> Reader<'u> {
     pub(super) fn expr(&mut self, cursor: Cursor<'u>) -> Expr {
@@ -78,7 +97,8 @@ impl<'u> Reader<'u> {
                 Some(bounds.into_iter().rev().fold(cast, then))
             }
             (CXCursor_ArraySubscriptExpr, &[a, b]) => {
-                let (a, b) = (self.operand(a), self.operand(b));
+                let a = self.operand(a);
+                let b = self.operand(b);
                 if self.unit.types.pointee(a.ty).or(self.unit.types.pointee(b.ty)).is_none() {
                     // An element of a vector.
                     let address = Expr::new(ExprKind::Unary(Unary::Address, a), self.unit.types.pointer_to(ty));
@@ -105,7 +125,8 @@ impl<'u> Reader<'u> {
                 }
             }
             (CXCursor_CallExpr, [callee, arguments @ ..]) => {
-                let (callee, location) = (self.operand(*callee), self.locate(cursor, ""));
+                let callee = self.operand(*callee);
+                let location = self.locate(cursor, "");
                 value(
                     ExprKind::Call(callee, arguments.iter().map(|&argument| self.expr(argument)).collect()),
                     Some(location),
@@ -249,7 +270,9 @@ impl<'u> Reader<'u> {
         for (position, step) in steps.iter().enumerate() {
             if step.kind() == CXCursor_MemberRef {
                 let name = step.name();
-                designators.extend((!name.is_empty() && !name.contains(' ')).then_some(Designator::Field(name)));
+                if !name.is_empty() && !name.contains(' ') {
+                    designators.push(Designator::Field(name));
+                }
                 continue;
             }
             let Some(Value::Int(index)) = step.evaluate() else { return None };
@@ -264,7 +287,8 @@ impl<'u> Reader<'u> {
 
     /// Tells `[a ... b]` from `[a][b]`, which have the same children.
     fn is_range(&self, first: Cursor<'u>, second: Cursor<'u>) -> Option<bool> {
-        let (first, second) = (self.extent(first), self.extent(second));
+        let first = self.extent(first);
+        let second = self.extent(second);
         let gap = self.unit.text(Extent { start: first.end, end: second.start, ..first });
         match (text::find_operator(gap, "..."), text::find_operator(gap, "]")) {
             (None, None) => Some(self.current.function?.printed(true).contains(" ... ")),

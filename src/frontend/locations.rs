@@ -17,7 +17,9 @@ impl<'u> Reader<'u> {
         for file in self.parsed.inclusions() {
             let index = *self.files.entry(file).or_insert(self.unit.files.len() as u32) as usize;
             if index == times_entered.len() {
-                let (path, system, bytes) = (file.name(), self.parsed.is_system(file), self.parsed.contents(file));
+                let path = file.name();
+                let system = self.parsed.is_system(file);
+                let bytes = self.parsed.contents(file);
                 let name = if system || path == request.path { path.clone() } else { (request.display_path)(&path) };
                 self.unit.inputs.push((path, fingerprint(&bytes)));
                 let source = SourceFile::new(&name, if system { Vec::new() } else { bytes.to_vec() });
@@ -80,9 +82,10 @@ impl<'u> Reader<'u> {
     /// Where to report an expression whose operator comes first, or that has none.
     pub(super) fn locate(&self, cursor: Cursor<'u>, operator: &str) -> Location {
         let extent = self.extent(cursor);
-        match self.unit.text(extent).starts_with(operator.as_bytes()) && self.macro_at(extent).is_none() {
-            true => Location { extent, at: extent.start, macro_definition: None },
-            false => self.locate_in_macro(extent),
+        if self.unit.text(extent).starts_with(operator.as_bytes()) && self.macro_at(extent).is_none() {
+            Location { extent, at: extent.start, macro_definition: None }
+        } else {
+            self.locate_in_macro(extent)
         }
     }
 
@@ -94,7 +97,8 @@ impl<'u> Reader<'u> {
         operator: &str,
         right: Option<Cursor<'u>>,
     ) -> Location {
-        let (extent, left) = (self.extent(cursor), self.extent(left));
+        let extent = self.extent(cursor);
+        let left = self.extent(left);
         let gap = Extent { start: left.end, end: right.map_or(extent.end, |right| self.extent(right).start), ..left };
         match text::find_operator(self.unit.text(gap), operator) {
             Some(offset) => {

@@ -3,7 +3,10 @@
 use super::Reader;
 use super::clang::Cursor;
 use crate::source::text;
-use clang_sys::*;
+use clang_sys::{
+    CXCursor_EnumConstantDecl, CXCursor_EnumDecl, CXCursor_FunctionDecl, CXCursor_MacroDefinition, CXCursor_StructDecl,
+    CXCursor_TypedefDecl, CXCursor_UnionDecl, CXCursor_VarDecl,
+};
 use rustc_hash::FxHashMap;
 
 impl<'u> Reader<'u> {
@@ -31,13 +34,17 @@ impl<'u> Reader<'u> {
 
     /// Makes the types and constants of a declaration inside a function known to annotations.
     pub(super) fn read_local_names(&mut self, cursor: Cursor<'u>) {
-        named_parts(cursor).into_iter().for_each(|named| self.read_name(named));
+        for named in named_parts(cursor) {
+            self.read_name(named);
+        }
     }
 
     fn read_name(&mut self, cursor: Cursor<'u>) {
         let name = cursor.name();
         match cursor.kind() {
-            CXCursor_FunctionDecl => drop(self.function(cursor)),
+            CXCursor_FunctionDecl => {
+                self.function(cursor);
+            }
             CXCursor_VarDecl => {
                 let id = self.variable(cursor);
                 self.unit.names.globals.insert(name, id);

@@ -4,7 +4,13 @@ use super::Reader;
 use super::clang;
 use super::types::{Field, Kind, Record, Type, TypeId};
 use crate::core::IntType;
-use clang_sys::*;
+use clang_sys::{
+    CXCursor_MacroDefinition, CXCursor_UnionDecl, CXType_Atomic, CXType_Bool, CXType_Char_S, CXType_Char_U,
+    CXType_Complex, CXType_ConstantArray, CXType_Dependent, CXType_Double, CXType_Enum, CXType_ExtVector, CXType_Float,
+    CXType_Float16, CXType_Float128, CXType_FunctionNoProto, CXType_FunctionProto, CXType_Half, CXType_IncompleteArray,
+    CXType_Int128, CXType_Invalid, CXType_LongDouble, CXType_NullPtr, CXType_Pointer, CXType_Record, CXType_UInt128,
+    CXType_Unexposed, CXType_VariableArray, CXType_Vector, CXType_Void,
+};
 
 impl<'u> Reader<'u> {
     pub(super) fn read_target(&mut self) {

@@ -4,7 +4,13 @@ use super::ast::{Extent, Stmt, StmtKind};
 use super::clang::Cursor;
 use super::{NESTING_LIMIT, Reader};
 use crate::source::text;
-use clang_sys::*;
+use clang_sys::{
+    CXCursor_AsmStmt, CXCursor_BreakStmt, CXCursor_CaseStmt, CXCursor_CompoundStmt, CXCursor_ContinueStmt,
+    CXCursor_DeclStmt, CXCursor_DefaultStmt, CXCursor_DoStmt, CXCursor_ForStmt, CXCursor_GotoStmt, CXCursor_IfStmt,
+    CXCursor_IndirectGotoStmt, CXCursor_LabelStmt, CXCursor_MSAsmStmt, CXCursor_NullStmt, CXCursor_ReturnStmt,
+    CXCursor_SwitchStmt, CXCursor_TypedefDecl, CXCursor_UnexposedStmt, CXCursor_VarDecl, CXCursor_WhileStmt,
+    CXCursorKind,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What is known of the function being read.
@@ -119,7 +125,8 @@ impl<'u> Reader<'u> {
                 vec![StmtKind::Declare { var: self.variable(cursor), bounds: Vec::new(), init: None }]
             }
             CXCursor_VarDecl => {
-                let (var, bounds) = (self.variable(cursor), self.array_bounds(cursor));
+                let var = self.variable(cursor);
+                let bounds = self.array_bounds(cursor);
                 vec![StmtKind::Declare { var, bounds, init: cursor.initializer().map(|init| self.expr(init)) }]
             }
             _ => {

@@ -238,7 +238,10 @@ impl Types {
             _ => {
                 self.scalar(member.ty)?;
                 found.push(member);
-                (found.len() <= limit).then_some(())
+                if found.len() > limit {
+                    return None;
+                }
+                Some(())
             }
         }
     }
@@ -249,12 +252,16 @@ impl Types {
             Kind::Array(inner, _) => self.records_in(*inner, follow_pointers, found),
             Kind::Pointer(inner) if follow_pointers => self.records_in(*inner, true, found),
             Kind::Function { result, params, .. } if follow_pointers => {
-                params.iter().flatten().chain([result]).for_each(|&ty| self.records_in(ty, true, found));
+                for &ty in params.iter().flatten().chain([result]) {
+                    self.records_in(ty, true, found);
+                }
             }
             Kind::Record(index) => {
                 let record = &self.records[*index as usize];
                 if found.insert(record.key) {
-                    record.fields.iter().for_each(|field| self.records_in(field.ty, follow_pointers, found));
+                    for field in &record.fields {
+                        self.records_in(field.ty, follow_pointers, found);
+                    }
                 }
             }
             _ => {}

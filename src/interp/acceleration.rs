@@ -70,7 +70,11 @@ impl Machine<'_> {
                 self.see(if op == Op::Mul { Seen::Product(a, b) } else { Seen::Fixed(0) });
                 self.bounded(result, lo, hi);
             }
-            _ => [a, b].into_iter().for_each(|operand| self.fixed(operand)),
+            _ => {
+                for operand in [a, b] {
+                    self.fixed(operand);
+                }
+            }
         }
     }
 
@@ -80,7 +84,8 @@ impl Machine<'_> {
             arrivals.push((head, 0, 0));
             arrivals.len() - 1
         });
-        let (depth, (_, count, tries)) = (self.frames.len(), &mut arrivals[index]);
+        let depth = self.frames.len();
+        let (_, count, tries) = &mut arrivals[index];
         *count += 1;
         match &mut self.tracer {
             // A skipped iteration would skip its annotations' checks too.
@@ -88,7 +93,8 @@ impl Machine<'_> {
                 && self.program.functions[self.frames[depth - 1].function].body.loops.is_empty() =>
             {
                 let period = [1, 2, 1, 4][*tries as usize % 4];
-                (*count, *tries) = (0, *tries + 1);
+                *count = 0;
+                *tries += 1;
                 self.tracer = Some(Tracer {
                     depth,
                     head,
@@ -137,12 +143,15 @@ impl Machine<'_> {
         let moved: Option<Vec<Value>> =
             third.iter().zip(steps).map(|(value, step)| advanced(*value, step.checked_mul(rounds)?)).collect();
         let Some(moved) = moved else { return Ok(false) };
-        let (base, count) = (self.frame().base, self.registers.len() - self.frame().base);
+        let base = self.frame().base;
+        let count = self.registers.len() - self.frame().base;
         self.registers[base..].copy_from_slice(&moved[..count]);
         for (&(object, offset, access), value) in cells.iter().zip(&moved[count..]) {
             self.write(object, offset, access, *value)?;
         }
-        self.recording.iter_mut().for_each(|recording| recording.skipped += rounds as u128 * u128::from(tracer.period));
+        if let Some(recording) = &mut self.recording {
+            recording.skipped += rounds as u128 * u128::from(tracer.period);
+        }
         Ok(rounds > 0)
     }
 }
@@ -167,7 +176,9 @@ fn advanced(value: Value, by: i128) -> Option<Value> {
 
 /// How many more rounds go as these two did.
 fn rounds_left(before: &[Seen], after: &[Seen]) -> Option<i128> {
-    (before.len() == after.len()).then_some(())?;
+    if before.len() != after.len() {
+        return None;
+    }
     before.iter().zip(after).try_fold(i128::MAX, |rounds, pair| match pair {
         (Seen::Fixed(a), Seen::Fixed(b)) => (a == b).then_some(rounds),
         (Seen::Product(a, x), Seen::Product(b, y)) => (a == b || x == y).then_some(rounds),

@@ -3,7 +3,10 @@
 use super::memory::{Kind, ObjectId};
 use super::spec_values::{Moment, Scope, identity};
 use super::{CheckRef, Choice, Data, Halt, Machine, Step, Value};
-use crate::core::*;
+use crate::core::{
+    BlockId, Call, Case, CheckId, Comparison, Contract, Formula, Instr, IntType, Label, Region, Scalar, Site, Subject,
+    Sym, Var,
+};
 
 impl<'a> Machine<'a> {
     pub(super) fn call(&mut self, call: &'a Call) -> Step<()> {
@@ -17,7 +20,9 @@ impl<'a> Machine<'a> {
                 self.fixed(id.0.into());
                 match self.memory.object(id) {
                     object if object.is_given && object.size.is_none() => {
-                        self.recording.iter_mut().for_each(|recording| recording.called.push(id));
+                        if let Some(recording) = &mut self.recording {
+                            recording.called.push(id);
+                        }
                         None
                     }
                     object => Some(if let Kind::Function(sym) = object.kind { sym } else { return Err(Halt::Ended) }),
@@ -73,7 +78,9 @@ impl<'a> Machine<'a> {
             return Err(Halt::Ended);
         }
         let scope = Scope::new(&arguments, contract.logicals.len());
-        let (mut covered, mut normal, mut chosen) = (Value::int(0), Value::int(0), None);
+        let mut covered = Value::int(0);
+        let mut normal = Value::int(0);
+        let mut chosen = None;
         for case in &contract.cases {
             let found = self.satisfy(&case.requires, &scope)?;
             covered = self.connect(false, covered, found.holds);
@@ -81,9 +88,9 @@ impl<'a> Machine<'a> {
             let is_only = contract.cases.len() == 1 && found.holds.data == Data::Unknown;
             chosen = chosen.or((found.holds.data == Data::Int(1) || is_only).then_some((case, found.scope)));
             if contract.cases.len() > 1 && !contract.has_ioc() {
-                found.holds.number().into_iter().for_each(|holds| {
-                    self.note(found.holds, holds != 0, Some(Choice::Condition(identity(case), holds != 0)))
-                });
+                if let Some(holds) = found.holds.number() {
+                    self.note(found.holds, holds != 0, Some(Choice::Condition(identity(case), holds != 0)));
+                }
             }
         }
         let is_sure = covered.number().is_some() || contract.library || !self.may_fail(call.precondition);
@@ -127,7 +134,9 @@ impl<'a> Machine<'a> {
         let found = self
             .satisfy(&case.requires, &Scope { is_assumed: true, ..Scope::new(&arguments, contract.logicals.len()) })?;
         self.assume(found.holds, identity(case))?;
-        found.objects.iter().for_each(|object| self.memory.object_mut(*object).is_owned = true);
+        for object in &found.objects {
+            self.memory.object_mut(*object).is_owned = true;
+        }
         self.run_case(function, contract, case, Scope { is_assumed: false, ..found.scope }, None).map(drop)
     }
 
@@ -146,8 +155,8 @@ impl<'a> Machine<'a> {
         in_ioc: Option<Option<CheckRef>>,
     ) -> Step<Value> {
         let is_wanted = |check: Option<CheckId>| check.is_some_and(|check| (self.judge)((function, check)).1);
-        let (checks_ensures, body) =
-            (case.ensures.iter().any(|clause| is_wanted(clause.check)), &self.program.functions[function].body);
+        let checks_ensures = case.ensures.iter().any(|clause| is_wanted(clause.check));
+        let body = &self.program.functions[function].body;
         if let Some((assigns, check)) = contract
             .assigns
             .as_ref()
@@ -189,8 +198,9 @@ impl<'a> Machine<'a> {
 
     /// The start and length of a region.
     pub(super) fn area(&mut self, scope: &mut Scope, region: &Region) -> Step<Option<(Value, i128)>> {
-        let (base, start, end) =
-            (self.spec(scope, &region.base)?, self.spec(scope, &region.start)?, self.spec(scope, &region.end)?);
+        let base = self.spec(scope, &region.base)?;
+        let start = self.spec(scope, &region.start)?;
+        let end = self.spec(scope, &region.end)?;
         Ok(start
             .number()
             .zip(end.number())
@@ -212,10 +222,10 @@ impl<'a> Machine<'a> {
             self.steps += self.memory.snapshot_cost();
             let moment =
                 Moment { memory: Some(self.memory.snapshot()), registers: self.registers[self.frame().base..].into() };
-            self.frame_mut().scope.iter_mut().for_each(|scope| {
+            if let Some(scope) = &mut self.frame_mut().scope {
                 scope.labels.retain(|(other, _)| *other != label);
                 scope.labels.push((label, moment.clone()));
-            });
+            }
         }
     }
 

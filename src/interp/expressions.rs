@@ -4,7 +4,7 @@ use super::inputs::Key;
 use super::memory::ObjectId;
 use super::{Data, Halt, Machine, Step, Value};
 use crate::core::eval::{self, Outcome};
-use crate::core::*;
+use crate::core::{Arith, BitOp, Comparison, Expr, IntType, Scalar, Var};
 use crate::logic::term::{Node, Operator, Term};
 
 const SUM_LIMIT: usize = 8;
@@ -61,11 +61,13 @@ impl Machine<'_> {
             },
             Expr::Addr(object) => self.address(*object),
             Expr::Offset(pointer, index, scale) => {
-                let (pointer, index) = (self.value(pointer)?, self.value(index)?);
+                let pointer = self.value(pointer)?;
+                let index = self.value(index)?;
                 self.advance(pointer, index, (*scale).into())
             }
             Expr::Distance(a, b, scale) => {
-                let (a, b) = (self.value(a)?, self.value(b)?);
+                let a = self.value(a)?;
+                let b = self.value(b)?;
                 let Some(bytes) = self.distance(a, b)? else { return Ok(Value::UNKNOWN) };
                 self.fixed(if *scale == 1 { 0 } else { bytes });
                 let scale = i128::from(*scale);
@@ -73,7 +75,8 @@ impl Machine<'_> {
                     return Err(Halt::Ended);
                 }
                 self.derived(Data::Int(bytes / scale), a, b, |terms, x, y| {
-                    let (bytes, scale) = (terms.sub(x, y), terms.int(scale));
+                    let bytes = terms.sub(x, y);
+                    let scale = terms.int(scale);
                     terms.operate(Operator::Div, bytes, scale)
                 })
             }
@@ -81,17 +84,21 @@ impl Machine<'_> {
                 (Value { data: Data::Int(x), .. }, Value { data: Data::Int(y), .. })
                     if *ty == Scalar::Int(IntType::unsigned(128)) =>
                 {
-                    [x, y].into_iter().for_each(|number| self.fixed(number));
+                    for number in [x, y] {
+                        self.fixed(number);
+                    }
                     Value::int(op.holds((x as u128).cmp(&(y as u128))).into())
                 }
                 (a, b) => self.compare(*op, a, b)?,
             },
             Expr::Bits(op, ty, a, b) => {
-                let (a, b) = (self.value(a)?, self.value(b)?);
+                let a = self.value(a)?;
+                let b = self.value(b)?;
                 self.bits(*op, *ty, a, b)
             }
             Expr::Complement(ty, a) => {
-                let (a, ones) = (self.value(a)?, ty.wrap(-1));
+                let a = self.value(a)?;
+                let ones = ty.wrap(-1);
                 a.number().filter(|_| ty.bits <= 128).map_or(Value::UNKNOWN, |number| {
                     self.derived(Data::Int(number ^ ones), Value::int(ones), a, |terms, x, y| terms.sub(x, y))
                 })
@@ -102,7 +109,9 @@ impl Machine<'_> {
             }
             Expr::FloatOp(op, width, a, b) => match (self.value(a)?, self.value(b)?) {
                 (a @ Value { data: Data::Float(x), .. }, b @ Value { data: Data::Float(y), .. }) => {
-                    [x, y].into_iter().for_each(|operand| self.fixed(operand.to_bits().into()));
+                    for operand in [x, y] {
+                        self.fixed(operand.to_bits().into());
+                    }
                     Value {
                         outside: a.outside || b.outside,
                         ..Value::of(eval::float(*op, *width, x, y).map_or(Data::Unknown, Data::Float))
@@ -111,7 +120,9 @@ impl Machine<'_> {
                 _ => Value::UNKNOWN,
             },
             Expr::Wrapping(op, ty, a, b) | Expr::Overflows(op, ty, a, b) => {
-                let (a, b, wide) = (self.value(a)?, self.value(b)?, IntType::signed(128));
+                let a = self.value(a)?;
+                let b = self.value(b)?;
+                let wide = IntType::signed(128);
                 let Some((x, y)) = a.number().zip(b.number()) else { return Ok(Value::UNKNOWN) };
                 let outcome @ (Outcome::Exact(number) | Outcome::Overflow(number)) =
                     eval::apply(*op, *ty, (x, wide), (y, wide))
@@ -128,7 +139,9 @@ impl Machine<'_> {
                 })
             }
             Expr::Select(test, yes, no) => {
-                let (test, yes, no) = (self.value(test)?, self.value(yes)?, self.value(no)?);
+                let test = self.value(test)?;
+                let yes = self.value(yes)?;
+                let no = self.value(no)?;
                 let Ok(holds) = self.truth(test) else { return Ok(Value::UNKNOWN) };
                 let chosen = if holds { yes } else { no };
                 let arms = self.shadows(test, yes).zip(self.shadows(test, no));
@@ -142,7 +155,8 @@ impl Machine<'_> {
     }
 
     fn uninitialised_register(&mut self, var: Var) -> Value {
-        let (function, ty) = (self.program.functions[self.frame().function].sym, self.body().type_of(var));
+        let function = self.program.functions[self.frame().function].sym;
+        let ty = self.body().type_of(var);
         let value = if ty == Scalar::Pointer {
             Value::UNKNOWN
         } else {
@@ -200,7 +214,9 @@ impl Machine<'_> {
         let difference = match (a.data, b.data) {
             (Data::Int(x), Data::Int(y)) => x.saturating_sub(y),
             (Data::Float(x), Data::Float(y)) => {
-                [x, y].into_iter().for_each(|operand| self.fixed(operand.to_bits().into()));
+                for operand in [x, y] {
+                    self.fixed(operand.to_bits().into());
+                }
                 return Ok(Value::int(x.partial_cmp(&y).map_or(op == Comparison::Ne, |order| op.holds(order)).into()));
             }
             (Data::Pointer(object, _), Data::Int(0)) | (Data::Int(0), Data::Pointer(object, _)) if is_equality => {
@@ -234,7 +250,9 @@ impl Machine<'_> {
 
     pub(super) fn bits(&mut self, op: BitOp, ty: IntType, a: Value, b: Value) -> Value {
         let Some((x, y)) = a.number().zip(b.number()) else { return Value::UNKNOWN };
-        [x, y].into_iter().for_each(|operand| self.fixed(operand));
+        for operand in [x, y] {
+            self.fixed(operand);
+        }
         self.derived(Data::Int(eval::bits(op, x, y)), a, b, |terms, x, y| terms.operate(Operator::Bits(op, ty), x, y))
     }
 

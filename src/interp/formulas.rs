@@ -5,7 +5,7 @@ use super::inputs::Key;
 use super::memory::ObjectId;
 use super::spec_values::Scope;
 use super::{Data, Machine, Step, Value};
-use crate::core::*;
+use crate::core::{Access, Arith, Atom, Comparison, Disjunct, Formula, IntType, Scalar, SetOp, Spec};
 
 /// How many predicate instances one formula may unfold.
 const UNFOLDINGS: u32 = 300;
@@ -106,8 +106,8 @@ impl<'a> Machine<'a> {
             }
         }
         if best.holds.data != Data::Int(1) && attempt.holds.data != Data::Int(0) {
-            (best.scope, best.objects) =
-                (attempt.scopes.swap_remove(0), attempt.cells.iter().map(|cell| cell.0).collect());
+            best.scope = attempt.scopes.swap_remove(0);
+            best.objects = attempt.cells.iter().map(|cell| cell.0).collect();
         }
         best.holds = self.connect(false, best.holds, attempt.holds);
         Ok(())
@@ -268,7 +268,8 @@ impl<'f> Attempt<'f> {
     }
 
     fn unbound(&self, spec: &Spec, scope: usize) -> Vec<u32> {
-        let (mut free, mut quantified) = (Vec::new(), Vec::new());
+        let mut free = Vec::new();
+        let mut quantified = Vec::new();
         spec.walk(&mut |part| match part {
             Spec::Forall(vars, _) => quantified.extend(vars),
             Spec::Let(var, ..) => quantified.push(*var),

@@ -81,7 +81,8 @@ impl Inputs {
 
     /// A boundary value, a small one, or one near a constant of the program.
     pub fn pick(&self, range: Range, random: u64) -> i128 {
-        let (choice, more) = (random % 16, i128::from(random / 16));
+        let choice = random % 16;
+        let more = i128::from(random / 16);
         let value = match choice {
             0 | 1 => 0,
             2 | 3 => 1,
@@ -141,7 +142,8 @@ impl Machine<'_> {
             Key::Result(function, site, _) => (0, mix(function.0, site.into())),
             other => (0, rustc_hash::FxBuildHasher.hash_one(other)),
         };
-        let (id, term) = (InputId(self.inputs.all.len() as u32), self.terms.var(range));
+        let id = InputId(self.inputs.all.len() as u32);
+        let term = self.terms.var(range);
         self.inputs.all.push(Input { key, ty, term, range, depth, family });
         self.inputs.ids.insert((key, ty), id);
         self.inputs.by_term.insert(term, id);
@@ -186,12 +188,13 @@ impl Machine<'_> {
         if let Some(known) = self.values.get(&id).filter(fits) {
             return *known;
         }
-        let (number, term) = (self.choose(id, bounds, preferred), self.inputs.get(id).term);
+        let number = self.choose(id, bounds, preferred);
+        let term = self.inputs.get(id).term;
         let mut value = Value { data: Data::Int(number), shadow: self.shadowing.then_some(term), outside };
         match ty {
             Scalar::Float(width) => {
-                (value.data, value.shadow) =
-                    (crate::core::eval::round(number as f64, width).map_or(Data::Unknown, Data::Float), None)
+                value.data = crate::core::eval::round(number as f64, width).map_or(Data::Unknown, Data::Float);
+                value.shadow = None;
             }
             Scalar::Pointer if number != 0 => {
                 let shared = self
@@ -244,7 +247,8 @@ impl Machine<'_> {
     fn lazy_object(&mut self, id: InputId, bytes: Option<u64>, outside: bool) -> ObjectId {
         let source = self.memory.new_source(id, outside);
         let object = self.memory.create(bytes.map(|bytes| Value::int(bytes.into())), Background::Input(source, 0));
-        (self.memory.object_mut(object).origin, self.memory.object_mut(object).is_given) = (Some(id), true);
+        self.memory.object_mut(object).origin = Some(id);
+        self.memory.object_mut(object).is_given = true;
         object
     }
 
@@ -252,10 +256,8 @@ impl Machine<'_> {
     pub(super) fn argument_vector(&mut self, key: Key, count: i128) -> Value {
         let width = self.program.target.pointer;
         let vector = self.input_object(key, Some((count as u64 + 1) * u64::from(width / 8)), true);
-        let (id, access) = (
-            self.input_id(key, Scalar::Pointer),
-            crate::core::Access::plain(Scalar::Pointer, width, crate::core::Alias::Plain),
-        );
+        let id = self.input_id(key, Scalar::Pointer);
+        let access = crate::core::Access::plain(Scalar::Pointer, width, crate::core::Alias::Plain);
         for index in 0..=count as i64 {
             let string = if i128::from(index) < count {
                 self.input_object(Key::Inside(id, index * i64::from(width)), None, true)

@@ -5,7 +5,7 @@ use super::inputs::Key;
 use super::memory::{Background, Kind};
 use super::spec_values::{Scope, identity};
 use super::{Data, Halt, Machine, Step, Value};
-use crate::core::*;
+use crate::core::{Call, Case, Comparison, Contract, IntType, Label, Region, Scalar, Spec, Sym};
 use crate::link::formats::Scanned;
 
 /// Larger allocations fail, as they would on most machines.
@@ -32,7 +32,8 @@ impl<'a> Machine<'a> {
     /// A function without a contract. The program's own may return anything; the library's does
     /// something definite that is not known.
     pub(super) fn call_unknown(&mut self, call: &Call, target: Option<Sym>, arguments: &[Value]) -> Step<Value> {
-        let (key, ty) = (self.next_key(call.site), call.result.map(|var| self.body().type_of(var)));
+        let key = self.next_key(call.site);
+        let ty = call.result.map(|var| self.body().type_of(var));
         let declaration = target.and_then(|sym| self.program.declarations.get(&sym));
         let is_written = |index: usize| {
             declaration.is_none_or(|it| !it.pure && !it.read_only.get(index).is_some_and(|read_only| *read_only))
@@ -95,7 +96,8 @@ impl<'a> Machine<'a> {
         mut scope: Scope,
         given: &[Value],
     ) -> Step<Value> {
-        let (traits, key) = (&contract.traits, self.next_key(call.site));
+        let traits = &contract.traits;
+        let key = self.next_key(call.site);
         if traits.calls_back || case.ensures.iter().any(|clause| clause.formula.has_heap()) {
             return Err(Halt::Ended);
         }
@@ -186,11 +188,9 @@ impl<'a> Machine<'a> {
         let has_failed = scope.result.data == Data::Int(0) && promises.allocation.is_some();
         for spec in promises.contents.iter().filter(|_| !has_failed) {
             let (Spec::Copied(to, source, bytes) | Spec::Filled(to, source, bytes)) = spec else { continue };
-            let (to, source, bytes) = (
-                self.spec(&mut scope, to)?,
-                self.spec(&mut scope, source)?,
-                self.spec(&mut scope, bytes)?.number().ok_or(Halt::Ended)?,
-            );
+            let to = self.spec(&mut scope, to)?;
+            let source = self.spec(&mut scope, source)?;
+            let bytes = self.spec(&mut scope, bytes)?.number().ok_or(Halt::Ended)?;
             let taken = if matches!(spec, Spec::Copied(..)) { Some(self.take_bytes(source, bytes)?) } else { None };
             contents.push((
                 to,
@@ -273,9 +273,10 @@ impl<'a> Machine<'a> {
                 return self.gather(scope, &all[1], contract, promises);
             }
             Spec::Compare(op, a, b) if **a == Spec::Result && is_known(b) || **b == Spec::Result && is_known(a) => {
-                let (is_left, value) =
-                    (**a == Spec::Result, self.spec(scope, if **a == Spec::Result { b } else { a })?);
-                let (bounds, gap) = (&mut promises.bounds, i128::from(matches!(op, Comparison::Lt | Comparison::Gt)));
+                let is_left = **a == Spec::Result;
+                let value = self.spec(scope, if **a == Spec::Result { b } else { a })?;
+                let bounds = &mut promises.bounds;
+                let gap = i128::from(matches!(op, Comparison::Lt | Comparison::Gt));
                 match (op, value.number()) {
                     (Comparison::Eq, _) => {
                         promises.result.get_or_insert(value);
@@ -323,8 +324,8 @@ impl<'a> Machine<'a> {
         let Key::Result(function, site, _) = key else { return Err(Halt::Ended) };
         let background = self.uninitialised(Key::Uninitialised(function, u32::MAX - site, true));
         let object = self.memory.create(Some(size), background);
-        (self.memory.object_mut(object).kind, self.memory.object_mut(object).origin) =
-            (Kind::Allocated, may_fail.then_some(id));
+        self.memory.object_mut(object).kind = Kind::Allocated;
+        self.memory.object_mut(object).origin = may_fail.then_some(id);
         Ok(Value::of(Data::Pointer(object, 0)))
     }
 
@@ -337,11 +338,9 @@ impl<'a> Machine<'a> {
         }
         self.observe_ownership(call.ownership, pointer)?;
         let Data::Pointer(id, 0) = pointer.data else { return Err(Halt::Ended) };
-        let (kind, is_given, size) = (
-            self.memory.object(id).kind,
-            self.memory.object(id).is_given,
-            self.memory.object(id).size.and_then(Value::number),
-        );
+        let kind = self.memory.object(id).kind;
+        let is_given = self.memory.object(id).is_given;
+        let size = self.memory.object(id).size.and_then(Value::number);
         if kind != Kind::Allocated && !(is_given && kind == Kind::Data) {
             return Err(Halt::Ended);
         }
@@ -349,7 +348,9 @@ impl<'a> Machine<'a> {
             let room = self.memory.object(new).size.and_then(Value::number).unwrap_or(0);
             self.copy(scope.result, pointer, size.unwrap_or(room).min(room))?;
         }
-        self.recording.iter_mut().for_each(|recording| recording.freed.push(id));
+        if let Some(recording) = &mut self.recording {
+            recording.freed.push(id);
+        }
         self.memory.kill(id);
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::inputs::{InputId, Key};
 use super::{Data, Halt, Machine, Step, Value};
-use crate::core::*;
+use crate::core::{Access, Constant, Init, IntType, Object, Place, Scalar, Sym};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -117,7 +117,8 @@ impl<'a> Memory<'a> {
 
     pub fn kill(&mut self, id: ObjectId) {
         let object = self.object_mut(id);
-        (object.kind, object.cells) = (Kind::Dead, Cells::new());
+        object.kind = Kind::Dead;
+        object.cells = Cells::new();
     }
 
     pub fn snapshot(&mut self) -> usize {
@@ -141,14 +142,20 @@ impl<'a> Memory<'a> {
 
 fn pieces<'a>(cells: &Cells<'a>, background: Background<'a>, start: i64, end: i64) -> Pieces<'a> {
     let before = cells.range(..start).next_back().filter(|(at, (width, _))| *at + width > start);
-    let (mut found, mut next) = (Vec::new(), start);
+    let mut found = Vec::new();
+    let mut next = start;
     for (&at, &(width, content)) in before.into_iter().chain(cells.range(start..end)) {
-        found.extend((at > next).then_some((next, at - next, Content::Fill(background))));
-        let (from, to) = (at.max(start), (at + width).min(end));
+        if at > next {
+            found.push((next, at - next, Content::Fill(background)));
+        }
+        let from = at.max(start);
+        let to = (at + width).min(end);
         found.push((from, to - from, part_of(content, width, from - at, to - from)));
         next = to;
     }
-    found.extend((next < end).then_some((next, end - next, Content::Fill(background))));
+    if next < end {
+        found.push((next, end - next, Content::Fill(background)));
+    }
     found
 }
 
@@ -182,8 +189,12 @@ fn put<'a>(cells: &mut Cells<'a>, start: i64, width: i64, content: Content<'a>) 
     let end = start + width;
     while let Some((&at, &(own, old))) = cells.range(..end).next_back().filter(|(at, (own, _))| *at + own > start) {
         cells.remove(&at);
-        cells.extend((at + own > end).then(|| (end, (at + own - end, part_of(old, own, end - at, at + own - end)))));
-        cells.extend((at < start).then(|| (at, (start - at, part_of(old, own, 0, start - at)))));
+        if at + own > end {
+            cells.insert(end, (at + own - end, part_of(old, own, end - at, at + own - end)));
+        }
+        if at < start {
+            cells.insert(at, (start - at, part_of(old, own, 0, start - at)));
+        }
     }
     cells.insert(start, (width, content));
 }
@@ -236,7 +247,9 @@ impl<'a> Machine<'a> {
         // Coming back to a declaration in a loop reuses the object, as compiled code does.
         let id = self.frame().locals[local as usize].unwrap_or_else(|| self.memory.create(None, background));
         let object = self.memory.object_mut(id);
-        (object.cells, object.background, object.size) = (Cells::new(), background, Some(Value::int(size)));
+        object.cells = Cells::new();
+        object.background = background;
+        object.size = Some(Value::int(size));
         self.frame_mut().locals[local as usize] = Some(id);
         id
     }
@@ -275,7 +288,8 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn read(&mut self, id: ObjectId, offset: i64, access: Access) -> Step<Value> {
-        let (start, width) = (offset * 8 + i64::from(access.shift), i64::from(access.width));
+        let start = offset * 8 + i64::from(access.shift);
+        let width = i64::from(access.width);
         match self.memory.objects[id.0 as usize].cells.get(&start) {
             Some(&(own, Content::Scalar(value))) if own == width && self.memory.view.is_none() => {
                 Ok(self.reinterpret(value, access))
@@ -295,7 +309,8 @@ impl<'a> Machine<'a> {
             _ if self.program.target.big_endian || access.width > 128 => return Value::UNKNOWN,
             _ => {}
         }
-        let (mut bits, mut outside) = (0, false);
+        let mut bits = 0;
+        let mut outside = false;
         for &part @ (start, width, _) in parts {
             let piece = Access {
                 ty: Scalar::Int(IntType::unsigned(width as u16)),
@@ -306,7 +321,8 @@ impl<'a> Machine<'a> {
             let value = self.assemble(&[part], piece);
             let Some(number) = value.number() else { return Value::UNKNOWN };
             self.fixed(number);
-            (bits, outside) = (bits | number << (start - parts[0].0), outside | value.outside);
+            bits |= number << (start - parts[0].0);
+            outside |= value.outside;
         }
         self.reinterpret(Value { outside, ..Value::int(bits) }, access)
     }
@@ -349,9 +365,13 @@ impl<'a> Machine<'a> {
                 Constant::Unknown => Value::UNKNOWN,
             },
             Background::Input(source, delta) => {
-                let (start, width, own) = (start + delta, i64::from(access.width), &self.memory.sources[source]);
+                let start = start + delta;
+                let width = i64::from(access.width);
+                let own = &self.memory.sources[source];
                 let mut parts = pieces(&own.cells, Background::Unknown, start, start + width);
-                let (parent, outside, is_whole) = (own.input, own.outside, parts.len() == 1);
+                let parent = own.input;
+                let outside = own.outside;
+                let is_whole = parts.len() == 1;
                 for (at, width, content) in parts.iter_mut().filter(|part| matches!(part.2, Content::Fill(_))) {
                     let ty = if is_whole { access.ty } else { Scalar::Int(IntType::unsigned(*width as u16)) };
                     let is_uninitialised = matches!(self.inputs.get(parent).key, Key::Uninitialised(..));
@@ -381,7 +401,8 @@ impl<'a> Machine<'a> {
         else {
             return None;
         };
-        let (own, start) = (&self.memory.sources[source], start + delta);
+        let own = &self.memory.sources[source];
+        let start = start + delta;
         let is_given = !matches!(self.inputs.get(own.input).key, Key::Uninitialised(..));
         (is_given
             && matches!(pieces(&own.cells, Background::Unknown, start, start + width)[..], [(_, _, Content::Fill(_))]))
@@ -406,7 +427,9 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn write(&mut self, id: ObjectId, offset: i64, access: Access, value: Value) -> Step<()> {
-        self.tracer.iter_mut().for_each(|tracer| tracer.stores.push((id, offset, access)));
+        if let Some(tracer) = &mut self.tracer {
+            tracer.stores.push((id, offset, access));
+        }
         self.check_assigns(id, offset, access.bytes() as i64)?;
         // The parts of a cell are counted from its least significant bit, which is not the first everywhere.
         if self.program.target.big_endian

@@ -17,7 +17,7 @@ mod spec_values;
 pub use record::{Recording, Replay, ReplayCall, ReplayCell, ReplayValue};
 
 use crate::core::eval::{self, Outcome};
-use crate::core::*;
+use crate::core::{Arith, BlockId, Body, CheckId, Comparison, Exit, Expr, Instr, Label, Op, Primitive, Site, Var};
 use crate::link::{Entry, Program};
 use crate::logic::term::{Term, Terms};
 use acceleration::Tracer;
@@ -194,18 +194,20 @@ impl<'a> Machine<'a> {
 
     /// Makes the run a plain concrete one, which ends at the given check and notes what it was given.
     pub fn confirming(mut self, target: CheckRef) -> Machine<'a> {
-        (self.shadowing, self.recording) = (false, Some(Recording::new(target)));
+        self.shadowing = false;
+        self.recording = Some(Recording::new(target));
         self
     }
 
     pub fn run(&mut self, root: usize) -> Step<()> {
         let function = &self.program.functions[root];
-        let (is_main, contract) =
-            (self.program.linkage[root].entry == Entry::Main, self.program.contract(function.sym));
+        let is_main = self.program.linkage[root].entry == Entry::Main;
+        let contract = self.program.contract(function.sym);
         self.free_globals = (!is_main, !is_main && contract.is_some());
         let mut arguments: Vec<Value> = Vec::new();
         for param in 0..function.body.params {
-            let (key, ty) = (Key::Parameter(param), function.body.type_of(Var(param)));
+            let key = Key::Parameter(param);
+            let ty = function.body.type_of(Var(param));
             arguments.push(
                 match (
                     arguments.first().and_then(|count| count.number()),
@@ -220,7 +222,9 @@ impl<'a> Machine<'a> {
                 },
             );
         }
-        self.recording.iter_mut().for_each(|recording| recording.arguments = arguments.clone());
+        if let Some(recording) = &mut self.recording {
+            recording.arguments = arguments.clone();
+        }
         match contract {
             Some(contract) => self.run_against(root, contract, arguments),
             None => self.execute(root, &arguments, None, None).map(drop),
@@ -280,23 +284,25 @@ impl<'a> Machine<'a> {
         covered.resize(body.blocks.len(), false);
         let result = self.run_blocks(body, &mut covered);
         let known = self.covered.entry(function).or_default();
-        known.iter().zip(&mut covered).for_each(|(inner, outer)| *outer |= *inner);
+        for (inner, outer) in known.iter().zip(&mut covered) {
+            *outer |= *inner;
+        }
         *known = covered;
         let result = result?;
-        self.frames
-            .pop()
-            .into_iter()
-            .flat_map(|frame| frame.locals)
-            .flatten()
-            .for_each(|local| self.memory.kill(local));
+        for local in self.frames.pop().into_iter().flat_map(|frame| frame.locals).flatten() {
+            self.memory.kill(local);
+        }
         self.registers.truncate(base);
         self.tracer.take_if(|tracer| tracer.depth > self.frames.len());
         Ok(result)
     }
 
     fn run_blocks(&mut self, body: &'a Body, covered: &mut [bool]) -> Step<Value> {
-        let (function, mut id, mut arrivals) = (self.frame().function, BlockId(0), Vec::new());
-        let (graph, mut from) = (&self.program.graphs[function], id);
+        let function = self.frame().function;
+        let mut id = BlockId(0);
+        let mut arrivals = Vec::new();
+        let graph = &self.program.graphs[function];
+        let mut from = id;
         loop {
             let block = &body.blocks[id.index()];
             self.spend(block.instrs.len() as u64 + 1)?;
@@ -331,13 +337,15 @@ impl<'a> Machine<'a> {
 
     fn switch(&mut self, value: &Expr, cases: &[(i128, i128, BlockId)], default: BlockId) -> Step<BlockId> {
         const CASES_OFFERED: usize = 96;
-        let (value, function) = (self.value(value)?, self.frame().function);
+        let value = self.value(value)?;
+        let function = self.frame().function;
         let number = value.number().ok_or(Halt::Ended)?;
         self.fixed(number);
         let taken = cases.get(cases.partition_point(|case| case.1 < number)).filter(|case| case.0 <= number);
         if let Some(term) = value.shadow.filter(|_| self.shadowing) {
             let is_open = |case: &&(i128, i128, BlockId)| Some(*case) != taken;
-            let (start, offered) = (self.steps as usize % cases.len().max(1), self.events.len() + CASES_OFFERED);
+            let start = self.steps as usize % cases.len().max(1);
+            let offered = self.events.len() + CASES_OFFERED;
             for &(low, high, to) in cases[start..].iter().chain(&cases[..start]).filter(is_open) {
                 if self.events.len() < offered.min(EVENTS_KEPT * 2) {
                     let matches = self.terms.within(term, crate::logic::range::Range::new(low, high));
@@ -357,7 +365,9 @@ impl<'a> Machine<'a> {
     fn note(&mut self, value: Value, holds: bool, otherwise: Option<Choice>) {
         if let Some(term) = value.shadow.filter(|_| self.shadowing) {
             let fact = if holds { self.terms.is_nonzero(term) } else { self.terms.is_zero(term) };
-            self.events.extend((fact != Term::TRUE).then_some(Event { fact, otherwise }));
+            if fact != Term::TRUE {
+                self.events.push(Event { fact, otherwise });
+            }
             self.shadowing = self.events.len() < EVENTS_KEPT;
         }
     }
@@ -368,7 +378,8 @@ impl<'a> Machine<'a> {
     }
 
     fn observe_at(&mut self, check: Option<CheckRef>, passed: Value, operands: &[Value]) -> Step<bool> {
-        let (holds, wanted) = (passed.data != Data::Int(0), check.filter(|check| (self.judge)(*check).1));
+        let holds = passed.data != Data::Int(0);
+        let wanted = check.filter(|check| (self.judge)(*check).1);
         self.note(
             passed,
             holds,
@@ -409,11 +420,13 @@ impl<'a> Machine<'a> {
                 self.set(*var, value);
             }
             Instr::Store(place, value) => {
-                let (value, (object, offset)) = (self.value(value)?, self.locate(place)?);
+                let value = self.value(value)?;
+                let (object, offset) = self.locate(place)?;
                 self.write(object, offset, place.access, value)?;
             }
             Instr::Copy { to, from, bytes } => {
-                let (to, from) = (self.value(to)?, self.value(from)?);
+                let to = self.value(to)?;
+                let from = self.value(from)?;
                 self.copy(to, from, (*bytes).into())?;
             }
             Instr::Zero { to, bytes } => {
@@ -451,7 +464,8 @@ impl<'a> Machine<'a> {
 
     fn primitive(&mut self, primitive: &Primitive) -> Step<()> {
         let Primitive { result, op, ty, ref args, domain, overflow, wraps, wrapped } = *primitive;
-        let (first, last) = (&args[0], &args[args.len() - 1]);
+        let first = &args[0];
+        let last = &args[args.len() - 1];
         let a = self.value(&first.0)?;
         let b = if args.len() == 1 { a } else { self.value(&last.0)? };
         let Some((x, y)) = a.number().zip(b.number()).filter(|_| ty.bits <= 128 && first.1.bits <= 128) else {
@@ -459,10 +473,13 @@ impl<'a> Machine<'a> {
             if self.may_fail(domain) || !wraps && self.may_fail(overflow) {
                 return Err(Halt::Ended);
             }
-            [result].into_iter().chain(wrapped).for_each(|var| self.set(var, Value::UNKNOWN));
+            for var in [result].into_iter().chain(wrapped) {
+                self.set(var, Value::UNKNOWN);
+            }
             return Ok(());
         };
-        let (outcome, operands) = (eval::apply(op, ty, (x, first.1), (y, last.1)), &[a, b][..args.len()]);
+        let outcome = eval::apply(op, ty, (x, first.1), (y, last.1));
+        let operands = &[a, b][..args.len()];
         let (is_defined, fits, exact) = self.shadow_of(primitive, a, b);
         let flag = |holds: bool, shadow: Option<Term>| Value {
             data: Data::Int(holds.into()),
@@ -476,7 +493,8 @@ impl<'a> Machine<'a> {
         if is_defined.is_some() || number.is_none() {
             self.observe(domain, flag(number.is_some(), is_defined), operands)?;
         }
-        let (number, passed) = (number.ok_or(Halt::Ended)?, flag(matches!(outcome, Outcome::Exact(_)), fits));
+        let number = number.ok_or(Halt::Ended)?;
+        let passed = flag(matches!(outcome, Outcome::Exact(_)), fits);
         self.trace_operation(op, ty, [x, y], outcome);
         let in_ioc = self.frame().in_ioc.filter(|_| op != Op::Narrow);
         if fits.is_some() || passed.data == Data::Int(0) {
@@ -526,7 +544,8 @@ impl<'a> Machine<'a> {
         };
         let fits = match op {
             Op::Div | Op::Rem if ty.signed => {
-                let (lowest, minus_one) = (terms.big(&ty.lowest()), terms.int(-1));
+                let lowest = terms.big(&ty.lowest());
+                let minus_one = terms.int(-1);
                 let facts = vec![terms.eq(x, lowest), terms.eq(y, minus_one)];
                 let overflows = terms.all(facts);
                 terms.not(overflows)

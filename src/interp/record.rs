@@ -3,7 +3,7 @@
 use super::inputs::{InputId, Key};
 use super::memory::{Background, Content, ObjectId};
 use super::{CheckRef, Data, Machine, Value};
-use crate::core::*;
+use crate::core::{Alias, Call, Sym};
 use serde::{Deserialize, Serialize};
 use std::collections::btree_map::{BTreeMap, Entry};
 
@@ -67,15 +67,22 @@ pub struct Replay {
 
 impl Recording {
     pub fn new(target: CheckRef) -> Recording {
-        let (arguments, calls, callees, called, freed, skipped) = Default::default();
-        Recording { target, arguments, calls, callees, called, freed, skipped }
+        Recording {
+            target,
+            arguments: Vec::new(),
+            calls: Vec::new(),
+            callees: Default::default(),
+            called: Default::default(),
+            freed: Default::default(),
+            skipped: 0,
+        }
     }
 }
 
 impl Machine<'_> {
     pub(super) fn record_call(&mut self, target: Option<Sym>, call: &Call, result: Value) {
-        let (caller, name) =
-            (self.program.functions[self.frame().function].sym, target.map_or("", |sym| self.program.name(sym)));
+        let caller = self.program.functions[self.frame().function].sym;
+        let name = target.map_or("", |sym| self.program.name(sym));
         if let Some(recording) = self.recording.as_mut().filter(|recording| recording.calls.len() < CALLS_RECORDED) {
             recording
                 .callees
@@ -91,7 +98,9 @@ impl Machine<'_> {
             .iter_mut()
             .map(|recording| &mut recording.calls)
             .filter(|calls| calls.len() < CALLS_RECORDED);
-        calls.for_each(|calls| calls.push((name.to_owned(), None, Vec::new())));
+        for calls in calls {
+            calls.push((name.to_owned(), None, Vec::new()));
+        }
     }
 
     pub(super) fn record_write(&mut self, source: usize, to: Value, arguments: &[Value]) {
@@ -99,11 +108,14 @@ impl Machine<'_> {
             (Data::Pointer(a, from), Data::Pointer(b, at)) if a == b => Some((index, at - from, source)),
             _ => None,
         });
-        self.recording
+        for call in self
+            .recording
             .iter_mut()
             .filter(|recording| recording.calls.len() < CALLS_RECORDED)
             .filter_map(|recording| recording.calls.last_mut())
-            .for_each(|call| call.2.extend(through));
+        {
+            call.2.extend(through);
+        }
     }
 
     pub fn replay(&self) -> Replay {
@@ -210,16 +222,16 @@ impl Machine<'_> {
             }
             Key::Decimal(parent, _) => format!("the number in {}", self.input_name(root, parent)?),
             Key::Inside(parent, at) => {
-                let (outer, is_pointer) = (
-                    self.input_name(root, parent)?,
-                    !matches!(self.inputs.get(parent).key, Key::Global(_) | Key::Uninitialised(..) | Key::Written(..)),
-                );
+                let outer = self.input_name(root, parent)?;
+                let is_pointer =
+                    !matches!(self.inputs.get(parent).key, Key::Global(_) | Key::Uninitialised(..) | Key::Written(..));
                 let sources = self.memory.sources.iter().filter(|source| source.input == parent);
                 let access = sources
                     .flat_map(|source| &source.accesses)
                     .find(|(own, _)| *own == at)
                     .map(|(_, access)| *access)?;
-                let (field, index) = (self.program.field_names.get(&access.alias), at / i64::from(access.width.max(1)));
+                let field = self.program.field_names.get(&access.alias);
+                let index = at / i64::from(access.width.max(1));
                 match (field, access.alias) {
                     (Some(field), _) => format!("{outer}{}{field}", if is_pointer { "->" } else { "." }),
                     (_, Alias::Field(..) | Alias::Union) => {

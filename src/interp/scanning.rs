@@ -4,7 +4,7 @@ use super::inputs::Key;
 use super::memory::Background;
 use super::spec_values::{digits_bounds, identity};
 use super::{Choice, Halt, Machine, Step, Value};
-use crate::core::*;
+use crate::core::{Access, Alias, Call, Comparison, Contract, Scalar};
 use crate::link::formats::{self, Scanned};
 
 const ANY_SIGN: (i128, i128) = (i128::MIN, i128::MAX);
@@ -96,10 +96,10 @@ impl Machine<'_> {
                 Scanned::Number(ty, width) => {
                     let bits = if let Scalar::Float(bits) = ty { bits } else { ty.int().map_or(0, |ty| ty.bits) };
                     self.fill_with_input(key, index, given[index], (bits / 8).into(), true, given)?;
-                    let ((id, offset), parent) =
-                        (self.reach(given[index], 1)?, self.memory.sources[self.memory.sources.len() - 1].input);
-                    let ((lo, hi), sign) =
-                        (width.map_or(ANY_SIGN, digits_bounds), std::mem::replace(&mut sign, ANY_SIGN));
+                    let (id, offset) = self.reach(given[index], 1)?;
+                    let parent = self.memory.sources[self.memory.sources.len() - 1].input;
+                    let (lo, hi) = width.map_or(ANY_SIGN, digits_bounds);
+                    let sign = std::mem::replace(&mut sign, ANY_SIGN);
                     let value = self.input_within(Key::Inside(parent, 0), ty, (lo.max(sign.0), hi.min(sign.1)), true);
                     self.preset(id, offset, Access::plain(ty, bits, Alias::Plain), value);
                 }

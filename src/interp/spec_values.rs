@@ -3,7 +3,9 @@
 use super::inputs::Key;
 use super::memory::Kind;
 use super::{Choice, Data, Machine, Step, Value};
-use crate::core::*;
+use crate::core::{
+    Access, Arith, CheckId, Comparison, IntType, Label, LogicFunction, Region, Scalar, SetOp, Sort, Spec,
+};
 use crate::logic::term::Operator;
 use std::rc::Rc;
 
@@ -76,7 +78,9 @@ impl Machine<'_> {
     pub(super) fn decide(&mut self, scope: &mut Scope, spec: &Spec) -> Step<Option<bool>> {
         let value = self.spec(scope, spec)?;
         let holds = value.number().map(|number| number != 0);
-        holds.into_iter().for_each(|holds| self.note(value, holds, Some(Choice::Condition(identity(spec), holds))));
+        if let Some(holds) = holds {
+            self.note(value, holds, Some(Choice::Condition(identity(spec), holds)));
+        }
         Ok(holds)
     }
 
@@ -107,11 +111,13 @@ impl Machine<'_> {
                 value?
             }
             Spec::Arith(op, a, b) => {
-                let (a, b) = (self.spec(scope, a)?, self.spec(scope, b)?);
+                let a = self.spec(scope, a)?;
+                let b = self.spec(scope, b)?;
                 self.arithmetic(*op, a, b)?
             }
             Spec::Bits(op, ty, a, b) => {
-                let (a, b) = (self.spec(scope, a)?, self.spec(scope, b)?);
+                let a = self.spec(scope, a)?;
+                let b = self.spec(scope, b)?;
                 self.bits(*op, *ty, a, b)
             }
             Spec::Wrap(ty, inner) => {
@@ -123,7 +129,8 @@ impl Machine<'_> {
                 }
             }
             Spec::Compare(op, a, b) => {
-                let (a, b) = (self.spec(scope, a)?, self.spec(scope, b)?);
+                let a = self.spec(scope, a)?;
+                let b = self.spec(scope, b)?;
                 match (a.data, b.data) {
                     // `\separated` orders objects, and any order will do.
                     (Data::Pointer(x, _), Data::Pointer(y, _)) if x != y => Value::int(op.holds(x.cmp(&y)).into()),
@@ -229,7 +236,9 @@ impl Machine<'_> {
             Arith::Min => Some(x.min(y)),
             Arith::Max => Some(x.max(y)),
         };
-        [x, y].into_iter().for_each(|operand| self.fixed(operand));
+        for operand in [x, y] {
+            self.fixed(operand);
+        }
         Ok(number.map_or(Value::UNKNOWN, |number| {
             self.derived(Data::Int(number), a, b, |terms, x, y| terms.arith(op, x, y))
         }))
@@ -240,13 +249,20 @@ impl Machine<'_> {
         fn guards<'s>(spec: &'s Spec, found: &mut Vec<&'s Spec>) {
             match spec {
                 Spec::Not(guard) => found.extend(guard.conjuncts()),
-                Spec::Or(all) => all.iter().for_each(|part| guards(part, found)),
+                Spec::Or(all) => {
+                    for part in all {
+                        guards(part, found);
+                    }
+                }
                 _ => {}
             }
         }
-        let (mut tests, mut bounds) = (Vec::new(), vec![(i128::MIN, i128::MAX); vars.len()]);
+        let mut tests = Vec::new();
+        let mut bounds = vec![(i128::MIN, i128::MAX); vars.len()];
         guards(body, &mut tests);
-        vars.iter().for_each(|var| scope.logicals[*var as usize] = None);
+        for var in vars {
+            scope.logicals[*var as usize] = None;
+        }
         let position = |spec: &Spec| vars.iter().position(|var| *spec == Spec::Logical(*var));
         for test in tests.iter().cycle().take(tests.len() * vars.len()) {
             let (low, high, gap) = match test {
@@ -288,7 +304,9 @@ impl Machine<'_> {
             let holds = self.spec(scope, body)?;
             so_far = self.connect(true, so_far, holds);
         }
-        vars.iter().for_each(|var| scope.logicals[*var as usize] = None);
+        for var in vars {
+            scope.logicals[*var as usize] = None;
+        }
         Ok(so_far)
     }
 
@@ -301,7 +319,11 @@ impl Machine<'_> {
         let all: Vec<Vec<i128>> = operands.iter().map(elements).collect::<Option<_>>()?;
         let without = |from: &[i128], taken: &[i128]| {
             let mut rest = from.to_vec();
-            taken.iter().for_each(|element| _ = rest.binary_search(element).map(|index| rest.remove(index)));
+            for element in taken {
+                if let Ok(index) = rest.binary_search(element) {
+                    rest.remove(index);
+                }
+            }
             rest
         };
         let mut result = match op {
@@ -322,8 +344,9 @@ impl Machine<'_> {
     }
 
     fn is_valid(&mut self, scope: &mut Scope, region: &Region) -> Step<Value> {
-        let (base, start, end) =
-            (self.spec(scope, &region.base)?, self.spec(scope, &region.start)?, self.spec(scope, &region.end)?);
+        let base = self.spec(scope, &region.base)?;
+        let start = self.spec(scope, &region.start)?;
+        let end = self.spec(scope, &region.end)?;
         let is_empty = self.compare(Comparison::Le, end, start)?;
         let Data::Pointer(id, offset) = base.data else {
             // Only a null pointer that the program wrote is known to be no buffer.
@@ -335,19 +358,21 @@ impl Machine<'_> {
             return Ok(self.connect(false, is_empty, if scope.is_assumed { is_buffer } else { Value::UNKNOWN }));
         };
         let offset = Value { data: Data::Int(offset.into()), ..base };
-        let (start, end) = (self.arithmetic(Arith::Add, offset, start)?, self.arithmetic(Arith::Add, offset, end)?);
+        let start = self.arithmetic(Arith::Add, offset, start)?;
+        let end = self.arithmetic(Arith::Add, offset, end)?;
         let object = self.memory.object(id);
         if object.is_given && scope.is_assumed && start.number().is_some_and(|start| start >= 0) {
             let size = self.arithmetic(Arith::Max, end, object.size.unwrap_or(Value::int(0)))?;
             let object = self.memory.object_mut(id);
-            (object.size, object.is_owned) = (Some(size).filter(|size| size.number().is_some()), true);
+            object.size = Some(size).filter(|size| size.number().is_some());
+            object.is_owned = true;
         }
         let object = self.memory.object(id);
         let Some(size) = object.size.filter(|_| object.kind != Kind::Dead) else {
             return Ok(if object.is_given { Value::int(1) } else { Value::UNKNOWN });
         };
-        let (from_start, to_end) =
-            (self.compare(Comparison::Ge, start, Value::int(0))?, self.compare(Comparison::Le, end, size)?);
+        let from_start = self.compare(Comparison::Ge, start, Value::int(0))?;
+        let to_end = self.compare(Comparison::Le, end, size)?;
         let is_inside = self.connect(true, from_start, to_end);
         Ok(self.connect(false, is_empty, is_inside))
     }
@@ -378,8 +403,8 @@ impl Machine<'_> {
             self.reach(Value::of(text.data), (*bytes).into()).is_ok() && self.unread_input(id, start, *bytes).is_some()
         });
         if let Some((room @ 2.., (source, bit))) = room.zip(self.unread_input(id, start, 1)) {
-            let (key, outside) =
-                (Key::Decimal(self.memory.sources[source].input, bit), self.memory.sources[source].outside);
+            let key = Key::Decimal(self.memory.sources[source].input, bit);
+            let outside = self.memory.sources[source].outside;
             let number = self.input_within(key, Scalar::Int(ty), digits_bounds(room as u32 - 1), outside);
             for (offset, byte) in (start..).zip(number.number().unwrap_or(0).to_string().bytes().chain([0])) {
                 self.preset(id, offset, Access::BYTE, Value { outside, ..Value::int(byte.into()) });
@@ -404,7 +429,9 @@ impl Machine<'_> {
                     .find(|known| (known.0, known.1) == (id, start) && known.2.number() == number);
                 return Ok(spelled.map(|known| known.2).or(number.map(Value::int)).unwrap_or(Value::UNKNOWN));
             }
-            bytes.extend((!is_blank).then_some(byte));
+            if !is_blank {
+                bytes.push(byte);
+            }
         }
         Ok(Value::UNKNOWN)
     }

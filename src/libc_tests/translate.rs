@@ -82,7 +82,8 @@ impl Translator {
                 format!("{}({})", built_in(name), arguments.join(", "))
             }
             NodeKind::Quantified(true, binders, body) if binders.len() == 1 => {
-                let (var, body) = (&binders[0].name, self.value(body));
+                let var = &binders[0].name;
+                let body = self.value(body);
                 format!("({{ int all = 1; for (integer {var} = -300; {var} < 300; {var}++) all &= {body}; all; }})")
             }
             other => panic!("no C stands for {other:?}"),
@@ -139,16 +140,23 @@ pub fn logic_functions(file: &SpecFile) -> String {
 
 /// The function `try_NAME`, and the statement that runs it if the contract promises something to observe.
 pub fn trial(file: &SpecFile, entry: &Entry) -> (String, Option<String>) {
-    let (name, prototype, mut translator) = (&entry.name, file.prototype(entry).unwrap(), Translator::default());
-    let (mut guards, mut allowances, mut expectations) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut returns, mut writes_are_listed, mut has_ensures) = (true, true, false);
+    let name = &entry.name;
+    let prototype = file.prototype(entry).unwrap();
+    let mut translator = Translator::default();
+    let mut guards = Vec::new();
+    let mut allowances = Vec::new();
+    let mut expectations = Vec::new();
+    let mut returns = true;
+    let mut writes_are_listed = true;
+    let mut has_ensures = false;
     for item in entry.annotations.iter().flat_map(|body| file.parse(*body, &Names::default()).0) {
         match &item.kind {
             // A second case is the overflow, which must not be run.
             ItemKind::Requires(_) if has_ensures => break,
             ItemKind::Requires(node) => guards.push(format!("if (!{}) return;", translator.value(node))),
             ItemKind::Ensures(node) => {
-                (has_ensures, returns) = (true, returns && node.name() != Some("false"));
+                has_ensures = true;
+                returns = returns && node.name() != Some("false");
                 if node.name().is_none() {
                     let clause = quote(&file.source, item.range);
                     expectations.push(format!("expect({}, {name:?}, {clause:?});", translator.value(node)));
@@ -163,7 +171,9 @@ pub fn trial(file: &SpecFile, entry: &Entry) -> (String, Option<String>) {
         }
     }
     let promises = returns && (!expectations.is_empty() || allowances.iter().any(|allowance| !allowance.is_empty()));
-    expectations.extend(writes_are_listed.then(|| format!("expect_no_other_write({name:?});")));
+    if writes_are_listed {
+        expectations.push(format!("expect_no_other_write({name:?});"));
+    }
     let arguments: Vec<&str> = prototype.params.iter().map(|param| param.name.as_str()).collect();
     let result = if c_type(&prototype.result).trim() == "void" {
         String::new()

@@ -2,9 +2,12 @@
 
 use super::{Entry, Program, formats};
 use crate::core::graph::Step;
-use crate::core::*;
+use crate::core::{
+    Access, Alias, Arith, Body, Call, Contract, Function, Instr, IntType, Object, RecordKey, Scalar, Spec, Sym,
+    fingerprint, graph,
+};
 use petgraph::graph::NodeIndex;
-use rayon::prelude::*;
+use rayon::prelude::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -85,7 +88,9 @@ impl Effects {
                 self.fields.insert(access.alias);
                 self.field_types.insert(Access { alias: Alias::Plain, ..class(access) });
             }
-            _ => drop(self.others.insert(class(access))),
+            _ => {
+                self.others.insert(class(access));
+            }
         }
     }
 
@@ -96,7 +101,8 @@ impl Effects {
         self.named.extend(&other.named);
         if self.anything {
             self.fields.clear();
-            [&mut self.field_types, &mut self.others].into_iter().for_each(BTreeSet::clear);
+            self.field_types.clear();
+            self.others.clear();
         } else {
             self.fields.extend(&other.fields);
             self.field_types.extend(&other.field_types);
@@ -169,20 +175,27 @@ impl Program {
     }
 
     fn own_effects<'b>(&self, body: &'b Body, instrs: impl Iterator<Item = &'b Instr>) -> (Effects, BTreeSet<Callee>) {
-        let (mut effects, mut callees) = (Effects::default(), BTreeSet::new());
+        let mut effects = Effects::default();
+        let mut callees = BTreeSet::new();
         for instr in instrs {
             match instr {
                 Instr::Store(place, _) => effects.write(self, body, place.addr.root(), place.access),
                 Instr::Copy { to, .. } | Instr::Zero { to, .. } | Instr::Clobber(Some(to), _) => {
                     effects.write(self, body, to.root(), Access::BYTE)
                 }
-                Instr::Declare(local, _) => drop(effects.locals.insert(*local)),
+                Instr::Declare(local, _) => {
+                    effects.locals.insert(*local);
+                }
                 Instr::Clobber(None, _) => effects.anything = true,
                 Instr::Call(call) => match call.known_targets() {
                     Some(targets) => {
-                        targets.iter().for_each(|&sym| callees.extend(self.call_effects(body, call, sym, &mut effects)))
+                        for &sym in targets {
+                            callees.extend(self.call_effects(body, call, sym, &mut effects));
+                        }
                     }
-                    None => drop(callees.insert(if self.closed { Callee::Library } else { Callee::Outside })),
+                    None => {
+                        callees.insert(if self.closed { Callee::Library } else { Callee::Outside });
+                    }
                 },
                 _ => {}
             }
@@ -206,7 +219,9 @@ impl Program {
             }
             let pointers =
                 call.args[self.format_targets(call, contract)].iter().filter(|(_, ty)| *ty == Scalar::Pointer);
-            pointers.for_each(|(argument, _)| effects.write(self, body, argument.root(), Access::BYTE));
+            for (argument, _) in pointers {
+                effects.write(self, body, argument.root(), Access::BYTE);
+            }
         }
         self.unlisted(sym)
     }
@@ -243,37 +258,51 @@ pub(super) fn compute(program: &mut Program) {
     own.push((unknown, callable(&escapes)));
 
     let mut graph = petgraph::Graph::<(), ()>::new();
-    own.iter().for_each(|_| _ = graph.add_node(()));
+    for _ in &own {
+        graph.add_node(());
+    }
     for (from, (_, callees)) in own.iter().enumerate() {
-        callees.iter().for_each(|callee| _ = graph.add_edge(NodeIndex::new(from), NodeIndex::new(node(*callee)), ()));
+        for callee in callees {
+            graph.add_edge(NodeIndex::new(from), NodeIndex::new(node(*callee)), ());
+        }
     }
     let mut total = vec![Arc::<Effects>::default(); own.len()];
     for cycle in petgraph::algo::kosaraju_scc(&graph) {
         let mut effects = Effects::default();
         for (member, callees) in cycle.iter().map(|member| &own[member.index()]) {
             effects.merge(member);
-            callees.iter().for_each(|callee| effects.merge(&total[node(*callee)]));
+            for callee in callees {
+                effects.merge(&total[node(*callee)]);
+            }
         }
         let effects = Arc::new(effects);
-        cycle.iter().for_each(|member| total[member.index()] = effects.clone());
+        for member in &cycle {
+            total[member.index()] = effects.clone();
+        }
     }
 
     let of_loops = |(function, graph): (&Function, &graph::Graph)| {
-        let (mut found, mut pending) = (FxHashMap::default(), graph.steps.iter().collect::<Vec<_>>());
+        let mut found = FxHashMap::default();
+        let mut pending = graph.steps.iter().collect::<Vec<_>>();
         while let Some(step) = pending.pop() {
             let Step::Loop(inner) = step else { continue };
             let instrs = inner.blocks.iter().flat_map(|block| &function.body.blocks[block.index()].instrs);
             let (mut effects, callees) = program.own_effects(&function.body, instrs);
-            callees.into_iter().for_each(|callee| effects.merge(&total[node(callee)]));
+            for callee in callees {
+                effects.merge(&total[node(callee)]);
+            }
             found.insert(inner.head, Arc::new(effects));
             pending.extend(&inner.steps);
         }
         found
     };
     let loops: Vec<_> = program.functions.par_iter().zip(&program.graphs).map(of_loops).collect();
-    (program.outside, program.library) = (total[count].clone(), total[count + 1].clone());
+    program.outside = total[count].clone();
+    program.library = total[count + 1].clone();
     for ((linkage, effects), loop_effects) in program.linkage.iter_mut().zip(total).zip(loops) {
-        (linkage.effects_hash, linkage.effects, linkage.loop_effects) = (fingerprint(&effects), effects, loop_effects);
+        linkage.effects_hash = fingerprint(&effects);
+        linkage.effects = effects;
+        linkage.loop_effects = loop_effects;
     }
     program.outside_hash = fingerprint(&(&program.outside, &program.library, program.closed));
 }

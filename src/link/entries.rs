@@ -26,7 +26,8 @@ pub(super) fn find(program: &mut Program, named: &[String], unseen: &FxHashSet<S
         let help = suggestion(name, program.functions.iter().map(|function| function.name.as_str()));
         program.problems.push(Problem::error(None, format!("the entry `{name}` is not defined")).with_help(help));
     }
-    let (functions, mut reached) = (&program.functions, FxHashSet::default());
+    let functions = &program.functions;
+    let mut reached = FxHashSet::default();
     let mut entries = vec![Entry::No; functions.len()];
     let runs_early = functions.iter().any(|function| function.implicit_entry);
     for (entry, function) in entries.iter_mut().zip(functions) {
@@ -83,7 +84,8 @@ pub(super) fn find(program: &mut Program, named: &[String], unseen: &FxHashSet<S
     let all_reached = functions.iter().all(|function| !function.external || reached.contains(&function.sym));
     program.sees_all_writes = !is_skipped && (all_reached || program.closed);
     for ((linkage, entry), function) in program.linkage.iter_mut().zip(entries).zip(functions) {
-        (linkage.entry, linkage.reachable) = (entry, reached.contains(&function.sym));
+        linkage.entry = entry;
+        linkage.reachable = reached.contains(&function.sym);
     }
 }
 

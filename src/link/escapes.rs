@@ -4,17 +4,17 @@
 //! an argument of a library function that does not keep it.
 
 use super::Program;
-use crate::core::*;
-use rayon::prelude::*;
+use crate::core::{Body, Contract, Expr, Global, Instr, Object, Scalar};
+use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 use rustc_hash::FxHashSet;
 
 pub(super) fn find(program: &mut Program) {
     let found: Vec<_> = program.functions.par_iter().map(|function| escaping(program, &function.body)).collect();
     let mut globals: FxHashSet<Object> = program.globals.values().flat_map(Global::references).collect();
     for (function, escaped) in program.functions.iter_mut().zip(found) {
-        (0..)
-            .zip(&mut function.body.locals)
-            .for_each(|(index, local)| local.escapes = escaped.contains(&Object::Local(index)));
+        for (index, local) in (0..).zip(&mut function.body.locals) {
+            local.escapes = escaped.contains(&Object::Local(index));
+        }
         globals.extend(escaped);
     }
     let has_skipped = program.functions.iter().any(|function| function.skipped.is_some());
@@ -45,7 +45,9 @@ fn escaping(program: &Program, body: &Body) -> FxHashSet<Object> {
                     let borrows =
                         call.direct().and_then(|sym| program.contract(sym)).is_some_and(only_borrows) && !gives_pointer;
                     note(&call.callee, true, &mut found);
-                    call.args.iter().for_each(|(argument, _)| note(argument, borrows, &mut found));
+                    for (argument, _) in &call.args {
+                        note(argument, borrows, &mut found);
+                    }
                 }
                 _ => instr.exprs(&mut |expr| note(expr, false, &mut found)),
             }
@@ -68,7 +70,11 @@ fn note(expr: &Expr, on_the_spot: bool, found: &mut FxHashSet<Object>) {
             note(base, on_the_spot, found);
             note(index, false, found);
         }
-        Expr::Compare(_, _, a, b) => [a, b].into_iter().for_each(|side| note(side, true, found)),
+        Expr::Compare(_, _, a, b) => {
+            for side in [a, b] {
+                note(side, true, found);
+            }
+        }
         _ => expr.walk(&mut |part| {
             if let Expr::Addr(object) = part {
                 found.insert(*object);

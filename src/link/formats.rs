@@ -29,7 +29,8 @@ pub fn may_store(format: Option<&[u8]>) -> bool {
 
 /// What `scanf` stores through each further argument, or `None` for a format that is not understood.
 pub fn scanned(format: &[u8], target: Target) -> Option<Vec<Scanned>> {
-    let (mut rest, mut found) = (format, Vec::new());
+    let mut rest = format;
+    let mut found = Vec::new();
     let mut take = |test: &dyn Fn(u8) -> bool| {
         let (taken, after) = rest.split_at(rest.iter().take_while(|byte| test(**byte)).count());
         rest = after;
@@ -70,7 +71,9 @@ pub fn scanned(format: &[u8], target: Target) -> Option<Vec<Scanned>> {
             }
             _ => return None,
         };
-        found.extend(is_stored.then_some(item));
+        if is_stored {
+            found.push(item);
+        }
     }
 }
 

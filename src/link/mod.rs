@@ -11,10 +11,13 @@ mod sizes;
 mod symbols;
 
 use crate::core::graph::Graph;
-use crate::core::*;
+use crate::core::{
+    Alias, BlockId, Body, Call, Constant, Contract, ContractSource, Declaration, Definition, Expr, Formula, Function,
+    Global, Init, Instr, LogicFunction, LoopSpec, Object, Predicate, RecordKey, Spec, Sym, Target, Unit,
+};
 use crate::source::{Problem, Span};
 use effects::Effects;
-use rayon::prelude::*;
+use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -82,7 +85,9 @@ pub fn link(mut units: Vec<Unit>, entries: &[String]) -> Program {
     let any_failed = units.iter().any(|unit| unit.failed);
     let punned: FxHashSet<RecordKey> = units.iter().flat_map(|unit| &unit.punned).copied().collect();
     program.target = units.iter().find(|unit| !unit.failed).map_or(Target::default(), |unit| unit.target);
-    units.into_iter().for_each(|unit| program.absorb(unit));
+    for unit in units {
+        program.absorb(unit);
+    }
     program.declare_errno();
     symbols::merge_punned(&mut program, &punned);
     program.linkage.resize_with(program.functions.len(), Linkage::default);
@@ -134,22 +139,9 @@ impl Program {
 
     /// The library's contracts name `errno`, which C programs only reach through a macro.
     fn declare_errno(&mut self) {
-        let (sym, name, bytes) = (Sym::external("errno"), "errno".to_owned(), Some(u64::from(self.target.int) / 8));
-        let (init, tentative, constant, has_fields, mentions, records) = Default::default();
-        let errno = Global {
-            sym,
-            name,
-            bytes,
-            init,
-            tentative,
-            external: true,
-            constant,
-            system: true,
-            has_fields,
-            escapes: true,
-            mentions,
-            records,
-        };
+        let sym = Sym::external("errno");
+        let errno =
+            Global { external: true, escapes: true, ..Global::hidden(sym, "errno", u64::from(self.target.int) / 8) };
         self.globals.entry(sym).or_insert(errno).system = true;
     }
 
@@ -227,6 +219,24 @@ impl Call {
 }
 
 impl Global {
+    /// A variable that the program does not declare, and whose first value is not known.
+    fn hidden(sym: Sym, name: &str, bytes: u64) -> Global {
+        Global {
+            sym,
+            name: name.to_owned(),
+            bytes: Some(bytes),
+            init: None,
+            tentative: false,
+            external: false,
+            constant: false,
+            system: true,
+            has_fields: false,
+            escapes: false,
+            mentions: Vec::new(),
+            records: Vec::new(),
+        }
+    }
+
     /// The objects whose addresses its initialiser holds.
     pub fn references(&self) -> impl Iterator<Item = Object> + '_ {
         let cells = if let Some(Init::Cells(cells)) = &self.init { cells.as_slice() } else { &[] };

@@ -1,7 +1,9 @@
 //! Adds the checks that depend on contracts, which may come from another unit.
 
 use super::Program;
-use crate::core::*;
+use crate::core::{
+    Body, Call, CheckId, Contract, ContractSource, Expr, Formula, Function, Instr, Intent, Subject, Sym,
+};
 use crate::rule::Rule;
 use rustc_hash::FxHashMap;
 
@@ -28,7 +30,8 @@ pub(super) fn attach(program: &mut Program) {
             }
         }
         let function = &mut program.functions[index];
-        (function.body.blocks, function.body.checks) = (blocks, body.checks);
+        function.body.blocks = blocks;
+        function.body.checks = body.checks;
         if let Some((contract, source)) =
             program.contracts.get_mut(&function.sym).filter(|(contract, _)| !contract.library)
         {
@@ -78,8 +81,12 @@ fn at_definition(function: &mut Function, contract: &mut Contract, source: &Cont
             function.body.add_check(Rule::Postcondition, function.sites.add(span, None), Subject::Clause(text.clone()))
         }))
     };
-    contract.cases.iter_mut().flat_map(|case| &mut case.ensures).for_each(|clause| clause.check = check(clause.source));
-    contract.assigns.iter_mut().for_each(|assigns| assigns.check = check(assigns.source));
+    for clause in contract.cases.iter_mut().flat_map(|case| &mut case.ensures) {
+        clause.check = check(clause.source);
+    }
+    if let Some(assigns) = &mut contract.assigns {
+        assigns.check = check(assigns.source);
+    }
     if function.body.logicals.len() < contract.logicals.len() {
         function.body.logicals = contract.logicals.clone();
     }

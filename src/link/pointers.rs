@@ -4,7 +4,7 @@
 //! goes anywhere else becomes an entry.
 
 use super::{Entry, Program};
-use crate::core::*;
+use crate::core::{Alias, Body, Call, Exit, Expr, Instr, Object, Scalar, Sym, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -28,22 +28,26 @@ struct Flows<'p> {
 pub(super) fn resolve(program: &mut Program) {
     let mut flows = Flows { program, edges: FxHashMap::default() };
     flows.add_globals();
-    (0..program.functions.len())
-        .filter(|&index| program.linkage[index].reachable)
-        .for_each(|index| flows.add_function(index));
+    for index in (0..program.functions.len()).filter(|&index| program.linkage[index].reachable) {
+        flows.add_function(index);
+    }
     let mut addressed: Vec<Sym> =
         flows.edges.keys().filter_map(|node| if let Node::Function(sym) = node { Some(*sym) } else { None }).collect();
     addressed.sort();
     for (index, function) in program.functions.iter().enumerate() {
         if program.linkage[index].entry != Entry::No || addressed.binary_search(&function.sym).is_ok() {
-            (0..function.body.params).for_each(|param| flows.edge(Node::Unknown, Node::Register(index, Var(param))));
+            for param in 0..function.body.params {
+                flows.edge(Node::Unknown, Node::Register(index, Var(param)));
+            }
             flows.edge(Node::Result(index), Node::Escape);
         }
     }
     let unknown = flows.reach(Node::Unknown);
     let mut held: FxHashMap<Node, Vec<Sym>> = FxHashMap::default();
     for &sym in &addressed {
-        flows.reach(Node::Function(sym)).into_iter().for_each(|node| held.entry(node).or_default().push(sym));
+        for node in flows.reach(Node::Function(sym)) {
+            held.entry(node).or_default().push(sym);
+        }
     }
     let mut escaped = held.remove(&Node::Escape).unwrap_or_default();
     for (index, function) in program.functions.iter_mut().enumerate() {
@@ -52,9 +56,10 @@ pub(super) fn resolve(program: &mut Program) {
                 && let Expr::Var(var) = call.callee
             {
                 let targets = held.get(&Node::Register(index, var)).cloned().unwrap_or_default();
-                match unknown.contains(&Node::Register(index, var)) || targets.is_empty() {
-                    true => escaped.extend(targets),
-                    false => call.targets = Some(targets),
+                if unknown.contains(&Node::Register(index, var)) || targets.is_empty() {
+                    escaped.extend(targets)
+                } else {
+                    call.targets = Some(targets)
                 }
             }
         }
@@ -67,7 +72,8 @@ pub(super) fn resolve(program: &mut Program) {
     for &index in escaped.iter().filter_map(|sym| program.index.get(sym)) {
         let linkage = &mut program.linkage[index];
         if linkage.reachable {
-            (linkage.entry, linkage.escapes) = (Entry::Free, true);
+            linkage.entry = Entry::Free;
+            linkage.escapes = true;
         }
     }
 }
@@ -78,7 +84,8 @@ impl Flows<'_> {
     }
 
     fn reach(&self, source: Node) -> FxHashSet<Node> {
-        let (mut reached, mut pending) = (FxHashSet::default(), vec![source]);
+        let mut reached = FxHashSet::default();
+        let mut pending = vec![source];
         while let Some(node) = pending.pop() {
             pending.extend(self.edges.get(&node).into_iter().flatten().filter(|next| reached.insert(**next)));
         }
@@ -163,7 +170,11 @@ impl Flows<'_> {
                         Some(to) => self.flow(index, value, to),
                         None => self.escape(index, value),
                     },
-                    Instr::Any(var, _) => register(var).into_iter().for_each(|to| self.edge(Node::Unknown, to)),
+                    Instr::Any(var, _) => {
+                        if let Some(to) = register(var) {
+                            self.edge(Node::Unknown, to);
+                        }
+                    }
                     Instr::Load(var, place) => match (self.memory(index, &place.addr), register(var)) {
                         (from, Some(to)) => self.edge(from.unwrap_or(Node::Unknown), to),
                         (Some(from), None) if matches!(place.access.alias, Alias::Any | Alias::Union) => {
@@ -177,7 +188,9 @@ impl Flows<'_> {
                     Instr::Store(place, value) => {
                         self.escape(index, value);
                         if matches!(place.access.alias, Alias::Any | Alias::Union) {
-                            self.memory(index, &place.addr).into_iter().for_each(|to| self.edge(Node::Unknown, to));
+                            if let Some(to) = self.memory(index, &place.addr) {
+                                self.edge(Node::Unknown, to);
+                            }
                         }
                     }
                     Instr::Copy { to, from, .. } => {
@@ -211,6 +224,8 @@ impl Flows<'_> {
             }
         }
         let from = callee.filter(|&callee| self.program.functions[callee].body.result == Some(Scalar::Pointer));
-        result.into_iter().for_each(|to| self.edge(from.map_or(Node::Unknown, Node::Result), to));
+        if let Some(to) = result {
+            self.edge(from.map_or(Node::Unknown, Node::Result), to);
+        }
     }
 }

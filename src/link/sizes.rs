@@ -4,7 +4,10 @@
 //! right, `NEGATIVE` once a negative value was made unsigned, and else names the site that wrapped.
 
 use super::Program;
-use crate::core::*;
+use crate::core::{
+    Access, Alias, BitOp, Body, Call, CheckId, Comparison, Exit, Expr, Function, Global, Init, Instr, IntType, Intent,
+    Object, Op, Place, Primitive, Scalar, Site, Subject, Sym, Var,
+};
 use crate::rule::Rule;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -62,28 +65,9 @@ pub(super) fn instrument(program: &mut Program) {
         }
     }
     for sym in facts.wrong_results.iter().map(|&function| result_shadow(function)) {
-        let (name, init) = ("(origin of a size)".to_owned(), Some(Init::Cells(Vec::new())));
-        let (mentions, records) = (Vec::new(), Vec::new());
-        let (tentative, external, constant, has_fields, escapes) = Default::default();
         // Like `errno`, it is no part of what `assigns` speaks of.
-        let system = true;
-        program.globals.insert(
-            sym,
-            Global {
-                sym,
-                name,
-                bytes: Some(4),
-                init,
-                tentative,
-                external,
-                constant,
-                system,
-                has_fields,
-                escapes,
-                mentions,
-                records,
-            },
-        );
+        let hidden = Global::hidden(sym, "(origin of a size)", 4);
+        program.globals.insert(sym, Global { init: Some(Init::Cells(Vec::new())), ..hidden });
     }
     // A wrapper's name is known only now that all functions are at hand.
     let names: FxHashMap<Sym, String> =
@@ -124,7 +108,11 @@ fn carriers<'e>(expr: &'e Expr, visit: &mut impl FnMut(&'e Expr)) {
             }
         }
         Expr::Bits(BitOp::And, ty, a, b) if keeps_high_bits(b, ty) => carriers(a, visit),
-        Expr::Bits(BitOp::Or, _, a, b) => [a, b].into_iter().for_each(|operand| carriers(operand, visit)),
+        Expr::Bits(BitOp::Or, _, a, b) => {
+            for operand in [a, b] {
+                carriers(operand, visit);
+            }
+        }
         _ => {}
     }
 }
@@ -168,7 +156,11 @@ impl Slice {
     fn new<'f>(function: &'f Function, facts: &Facts) -> Slice {
         let body = &function.body;
         let mut definitions: FxHashMap<Var, Vec<&Instr>> = FxHashMap::default();
-        body.instrs().for_each(|instr| instr.defines().for_each(|var| definitions.entry(var).or_default().push(instr)));
+        for instr in body.instrs() {
+            for var in instr.defines() {
+                definitions.entry(var).or_default().push(instr);
+            }
+        }
         let backward = |mut pending: Vec<&'f Expr>| {
             let mut found = FxHashSet::default();
             while let Some(expr) = pending.pop() {
@@ -244,7 +236,9 @@ impl Rewriter<'_> {
     /// The first origin among the operands, or else `last`.
     fn origin<'e>(&self, operands: impl IntoIterator<Item = &'e Expr>, last: Expr) -> Expr {
         let mut all = Vec::new();
-        operands.into_iter().for_each(|operand| carriers(operand, &mut |carrier| all.push(carrier)));
+        for operand in operands {
+            carriers(operand, &mut |carrier| all.push(carrier));
+        }
         all.into_iter().rev().fold(last, |rest, carrier| match carrier {
             Expr::Var(var) => {
                 self.shadows.get(var).map_or(rest.clone(), |&shadow| select(Expr::Var(shadow), Expr::Var(shadow), rest))
@@ -257,7 +251,8 @@ impl Rewriter<'_> {
     }
 
     fn rewrite(mut self, function: &mut Function, slice: &Slice, name: &dyn Fn(Sym) -> Option<String>) {
-        let (body, mut wrong) = (&mut function.body, slice.wrong.iter().copied().collect::<Vec<_>>());
+        let body = &mut function.body;
+        let mut wrong = slice.wrong.iter().copied().collect::<Vec<_>>();
         wrong.sort();
         let mut blocks = std::mem::take(&mut body.blocks);
         for var in wrong {
@@ -280,7 +275,8 @@ impl Rewriter<'_> {
                     ));
                 }
                 let shadow = instr.defines().next().and_then(|var| self.shadows.get(&var).copied());
-                let (mut own, mut fetch) = (Expr::Int(0), None);
+                let mut own = Expr::Int(0);
+                let mut fetch = None;
                 match &mut instr {
                     Instr::Primitive(primitive) if shadow.is_some() && can_wrap(primitive, body) => {
                         let site = primitive.overflow.map(|check| body.checks[check.index()].site).unwrap_or_default();

@@ -1,7 +1,10 @@
 //! Keeps apart what several programs in one tree define under the same name.
 
 use super::Program;
-use crate::core::*;
+use crate::core::{
+    Access, Alias, Assigns, Atom, Clause, Constant, Definition, Expr, Formula, Function, Global, Init, Instr, Object,
+    RecordKey, Spec, Sym, Unit,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::Path;
 
@@ -25,7 +28,9 @@ pub(super) fn separate(units: &mut [Unit]) -> FxHashSet<Sym> {
             .globals
             .iter()
             .filter(|global| global.external && global.init.is_some() && (has_main || !global.tentative));
-        functions.chain(globals.map(|global| global.sym)).for_each(|sym| definers.entry(sym).or_default().push(index));
+        for sym in functions.chain(globals.map(|global| global.sym)) {
+            definers.entry(sym).or_default().push(index);
+        }
     }
     definers.retain(|_, units| units.len() > 1);
     let files: Vec<String> = units.iter().map(|unit| unit.file.clone()).collect();
@@ -40,8 +45,12 @@ pub(super) fn separate(units: &mut [Unit]) -> FxHashSet<Sym> {
         for sym in functions.chain(unit.globals.iter().map(|global| global.sym)) {
             let Some(candidates) = definers.get(&sym) else { continue };
             match candidates.contains(&index).then_some(index).or_else(|| nearest(&files, index, candidates)) {
-                Some(definer) => drop(renames[index].insert(sym, own_symbol(sym, definer))),
-                None => drop(ambiguous.insert(sym)),
+                Some(definer) => {
+                    renames[index].insert(sym, own_symbol(sym, definer));
+                }
+                None => {
+                    ambiguous.insert(sym);
+                }
             }
         }
     }
@@ -93,14 +102,18 @@ fn apply(unit: &mut Unit, rename: &FxHashMap<Sym, Sym>) {
             })
         });
     }
-    unit.declarations.iter_mut().for_each(|declaration| symbol(&mut declaration.sym));
+    for declaration in &mut unit.declarations {
+        symbol(&mut declaration.sym);
+    }
     for (sym, contract, _) in &mut unit.contracts {
         symbol(sym);
         contract.walk_mut(&mut in_spec);
     }
     for global in &mut unit.globals {
         symbol(&mut global.sym);
-        global.mentions.iter_mut().for_each(object);
+        for mention in &mut global.mentions {
+            object(mention);
+        }
         if let Some(Init::Cells(cells)) = &mut global.init {
             for cell in cells {
                 if let Constant::Addr(named, _) = &mut cell.value {
@@ -145,8 +158,14 @@ pub(super) fn merge_punned(program: &mut Program, punned: &FxHashSet<RecordKey>)
         }
     };
     let in_clauses = |clauses: &mut [Clause], assigns: Option<&mut Assigns>| {
-        clauses.iter_mut().for_each(|clause| in_formula(&mut clause.formula));
-        assigns.into_iter().flat_map(|it| &mut it.regions).flat_map(|region| &mut region.access).for_each(merge);
+        for clause in clauses.iter_mut() {
+            in_formula(&mut clause.formula);
+        }
+        for region in assigns.into_iter().flat_map(|it| &mut it.regions) {
+            if let Some(access) = &mut region.access {
+                merge(access);
+            }
+        }
     };
     for body in program.functions.iter_mut().map(|function| &mut function.body) {
         body.specs_mut(&mut in_spec);
@@ -172,9 +191,20 @@ pub(super) fn merge_punned(program: &mut Program, punned: &FxHashSet<RecordKey>)
     }
     for (definition, _) in program.definitions.values_mut() {
         match definition {
-            Definition::Predicate(predicate) => predicate.body.iter_mut().for_each(in_formula),
-            Definition::Function(function) => function.body.iter_mut().for_each(|body| body.walk_mut(&mut in_spec)),
-            Definition::Lemma(lemma) => [&mut lemma.from, &mut lemma.to].into_iter().for_each(in_formula),
+            Definition::Predicate(predicate) => {
+                if let Some(body) = &mut predicate.body {
+                    in_formula(body);
+                }
+            }
+            Definition::Function(function) => {
+                if let Some(body) = &mut function.body {
+                    body.walk_mut(&mut in_spec);
+                }
+            }
+            Definition::Lemma(lemma) => {
+                in_formula(&mut lemma.from);
+                in_formula(&mut lemma.to);
+            }
         }
     }
 }

@@ -151,7 +151,8 @@ mod tests {
             3 => terms.neg(vars[2]),
             constant @ 4..8 => terms.int(i128::from(constant) - 5),
             pick => {
-                let (a, b) = (operand(terms, vars, code / 10 % 4), operand(terms, vars, code / 40));
+                let a = operand(terms, vars, code / 10 % 4);
+                let b = operand(terms, vars, code / 40);
                 if pick == 8 { terms.min(a, b) } else { terms.max(a, b) }
             }
         }
@@ -191,8 +192,10 @@ mod tests {
 
     #[test]
     fn a_limit_uses_only_the_rules_that_hold_for_it() {
-        let (lowest, highest) = (BigInt::from(-128), BigInt::from(127));
-        let (limits, top) = (Some((&lowest, &highest)), Operand::Infinity(true));
+        let lowest = BigInt::from(-128);
+        let highest = BigInt::from(127);
+        let limits = Some((&lowest, &highest));
+        let top = Operand::Infinity(true);
         assert_eq!(at_most(&Operand::Bounded, &top, limits), Rewrite::Truth(true));
         assert_eq!(at_most(&Operand::Unbounded, &top, limits), Rewrite::Keep);
         assert_eq!(at_most(&Operand::Constant(128.into()), &top, limits), Rewrite::Truth(false));

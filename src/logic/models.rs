@@ -18,17 +18,17 @@ struct Model<'a> {
 }
 
 pub fn is_likely_satisfiable(terms: &Terms, formula: Term) -> bool {
-    let (mut model, facts) =
-        (Model { terms, atoms: FxHashMap::default(), values: RefCell::default() }, terms.conjuncts(formula));
+    let mut model = Model { terms, atoms: FxHashMap::default(), values: RefCell::default() };
+    let facts = terms.conjuncts(formula);
     let mut made = Vec::new();
     for round in 0..ROUNDS {
         let Some(broken) = model.broken(&facts) else { return false };
         let Some(&fact) = broken.get(round % broken.len().max(1)) else { return model.is_consistent() };
         let mut moves = Vec::new();
         suggest(terms, fact, 1, &|part| model.value(part), &mut moves, &mut 80);
-        moves
-            .iter_mut()
-            .for_each(|(atom, value)| *value = (*value).clamp(terms.range(*atom).lo, terms.range(*atom).hi));
+        for (atom, value) in &mut moves {
+            *value = (*value).clamp(terms.range(*atom).lo, terms.range(*atom).hi);
+        }
         // Making a move twice would go in circles.
         moves.retain(|change| model.value(change.0) != Some(change.1) && !made.contains(change));
         let cost = |&(atom, value): &(Term, i128)| {
@@ -68,8 +68,8 @@ impl Model<'_> {
         let value = match *self.terms.node(term) {
             Node::Var(_) | Node::Apply(..) | Node::Choice(..) => {
                 // Pointers start apart, and away from null.
-                let (range, is_pointer) =
-                    (self.terms.range(term), self.terms.info(term).sort == crate::core::Sort::Pointer);
+                let range = self.terms.range(term);
+                let is_pointer = self.terms.info(term).sort == crate::core::Sort::Pointer;
                 Some(
                     self.atoms
                         .get(&term)
@@ -91,8 +91,8 @@ impl Model<'_> {
 
     /// Whether each function has one value for the same arguments.
     fn is_consistent(&self) -> bool {
-        let (reached, mut results): (Vec<Term>, FxHashMap<_, _>) =
-            (self.values.borrow().keys().copied().collect(), FxHashMap::default());
+        let reached: Vec<Term> = self.values.borrow().keys().copied().collect();
+        let mut results: FxHashMap<_, _> = FxHashMap::default();
         reached.into_iter().all(|term| {
             let Node::Apply(function, arguments) = self.terms.node(term) else { return true };
             let arguments: Vec<_> = arguments.iter().map(|argument| self.value(*argument)).collect();
@@ -116,11 +116,17 @@ pub fn suggest(
         Node::Var(_) | Node::Apply(..) | Node::Choice(..) => moves.push((term, wanted)),
         Node::Not(inner) => toward(inner, 1 - wanted),
         Node::And(ref all) => {
-            all.iter().filter(|part| now(**part) != Some(wanted)).for_each(|part| toward(*part, wanted))
+            for part in all.iter().filter(|part| now(**part) != Some(wanted)) {
+                toward(*part, wanted);
+            }
         }
         Node::AtMostZero(inner) => toward(inner, 1 - wanted),
         Node::IsZero(inner) if wanted == 1 => toward(inner, 0),
-        Node::IsZero(inner) => [1, -1, terms.range(inner).hi].into_iter().for_each(|value| toward(inner, value)),
+        Node::IsZero(inner) => {
+            for value in [1, -1, terms.range(inner).hi] {
+                toward(inner, value);
+            }
+        }
         Node::Sum(_, ref parts) => {
             let gap = wanted.checked_sub(now(term)?)?;
             for &(atom, factor) in parts.iter().rev() {
@@ -129,7 +135,9 @@ pub fn suggest(
             }
         }
         Node::Wrap(ty, inner) => {
-            [0, 1, -1].into_iter().for_each(|periods| toward(inner, wanted.saturating_add(periods << ty.bits.min(120))))
+            for periods in [0, 1, -1] {
+                toward(inner, wanted.saturating_add(periods << ty.bits.min(120)));
+            }
         }
         Node::If(test, yes, no) => {
             let holds = now(test)?;
@@ -141,27 +149,40 @@ pub fn suggest(
             let choices = (0..values.len() as u32 - 1).map(|way| terms.find(&Node::Choice(join, way)));
             let taken = choices.clone().position(|choice| choice.and_then(now) == Some(1)).unwrap_or(values.len() - 1);
             toward(values[taken], wanted);
-            choices.take(taken + 1).flatten().for_each(|choice| toward(choice, 1 - now(choice).unwrap_or(0)));
+            for choice in choices.take(taken + 1).flatten() {
+                toward(choice, 1 - now(choice).unwrap_or(0));
+            }
         }
         Node::Binary(op, a, b) => {
-            let (x, y) = (now(a)?, now(b)?);
+            let x = now(a)?;
+            let y = now(b)?;
             let quotient =
                 |other: i128| wanted.checked_div(other).map(|whole| whole + (wanted % other).signum() * other.signum());
             match op {
-                Operator::Mul => [(a, quotient(y)), (b, quotient(x))]
-                    .into_iter()
-                    .for_each(|(part, value)| value.into_iter().for_each(|value| toward(part, value))),
+                Operator::Mul => {
+                    for (part, value) in [(a, quotient(y)), (b, quotient(x))] {
+                        if let Some(value) = value {
+                            toward(part, value);
+                        }
+                    }
+                }
                 Operator::Div | Operator::Floor => toward(a, wanted.checked_mul(y)?),
                 Operator::Rem => toward(a, wanted),
                 Operator::Pow2 => toward(a, i128::from(128 - wanted.saturating_sub(1).max(0).leading_zeros())),
-                Operator::Bits(BitOp::And, _) => [(a, x & !y | wanted), (b, y & !x | wanted), (a, x | y)]
-                    .into_iter()
-                    .for_each(|(part, value)| toward(part, value)),
+                Operator::Bits(BitOp::And, _) => {
+                    for (part, value) in [(a, x & !y | wanted), (b, y & !x | wanted), (a, x | y)] {
+                        toward(part, value);
+                    }
+                }
                 Operator::Bits(BitOp::Or, _) => {
-                    [(a, wanted), (b, wanted)].into_iter().for_each(|(part, value)| toward(part, value))
+                    for (part, value) in [(a, wanted), (b, wanted)] {
+                        toward(part, value);
+                    }
                 }
                 Operator::Bits(BitOp::Xor, _) => {
-                    [(a, wanted ^ y), (b, wanted ^ x)].into_iter().for_each(|(part, value)| toward(part, value))
+                    for (part, value) in [(a, wanted ^ y), (b, wanted ^ x)] {
+                        toward(part, value);
+                    }
                 }
                 Operator::Add => toward(a, wanted.checked_sub(y)?),
             }

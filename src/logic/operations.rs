@@ -72,7 +72,8 @@ impl Terms {
     }
 
     pub fn operate(&mut self, op: Operator, a: Term, b: Term) -> Term {
-        let (x, y) = (self.constant(a), self.constant(b));
+        let x = self.constant(a);
+        let y = self.constant(b);
         match (op, x, y) {
             (Operator::Add, ..) => self.add(a, b),
             (Operator::Mul, Some(factor), _) => self.add_scaled(Term::ZERO, b, factor),
@@ -83,7 +84,9 @@ impl Terms {
                     return self.binary(op, a, b);
                 }
                 linear.constant /= divisor;
-                linear.parts.iter_mut().for_each(|part| part.1 /= divisor);
+                for part in &mut linear.parts {
+                    part.1 /= divisor;
+                }
                 if op == Operator::Rem { Term::ZERO } else { self.sum(&linear) }
             }
             (Operator::Pow2, Some(exponent @ 126..=4096), _) => self.big(&(num_bigint::BigInt::from(1) << exponent)),
@@ -159,7 +162,8 @@ impl Terms {
             _ if test == Term::FALSE || yes == no => no,
             _ => match self.shared(&[yes, no]) {
                 (_, Some(base)) => {
-                    let (yes, no) = (self.sub(yes, base), self.sub(no, base));
+                    let yes = self.sub(yes, base);
+                    let no = self.sub(no, base);
                     let offset = self.choose(test, yes, no);
                     self.add(base, offset)
                 }
@@ -176,7 +180,11 @@ impl Terms {
     /// Splits a base that all the values share from them.
     pub fn factor_base(&mut self, values: &mut [Term]) -> (Sort, Term) {
         let (sort, base) = self.shared(values);
-        base.into_iter().for_each(|base| values.iter_mut().for_each(|value| *value = self.sub(*value, base)));
+        if let Some(base) = base {
+            for value in values.iter_mut() {
+                *value = self.sub(*value, base);
+            }
+        }
         (sort, base.unwrap_or(Term::ZERO))
     }
 

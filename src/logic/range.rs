@@ -109,7 +109,8 @@ impl Range {
         let step = i128::from(modulus);
         // Most moduli are element sizes, which need no division.
         let reduce = |value: i128| if modulus.is_power_of_two() { value & (step - 1) } else { value.rem_euclid(step) };
-        let (residue, is_moderate) = (reduce(residue), |bound: i128| bound.unsigned_abs() < 1 << 126);
+        let residue = reduce(residue);
+        let is_moderate = |bound: i128| bound.unsigned_abs() < 1 << 126;
         let lo = if is_moderate(self.lo) { self.lo + reduce(residue - self.lo) } else { self.lo };
         let hi = if is_moderate(self.hi) { self.hi - reduce(self.hi - residue) } else { self.hi };
         Range { lo, hi, modulus, residue: residue as u64 }
@@ -152,8 +153,9 @@ impl Range {
             _ if self.is_empty() => self,
             1 => self,
             _ => {
-                let (a, b, (modulus, residue)) =
-                    (multiply(self.lo, factor), multiply(self.hi, factor), self.congruence());
+                let a = multiply(self.lo, factor);
+                let b = multiply(self.hi, factor);
+                let (modulus, residue) = self.congruence();
                 let congruence = modulus.checked_mul(factor.unsigned_abs()).zip(residue.checked_mul(factor));
                 let (modulus, residue) = congruence.unwrap_or((1, 0));
                 Range::new(a.min(b), a.max(b)).with_congruence(modulus, residue)
@@ -227,7 +229,8 @@ impl Range {
             return if self.fits(ty) { self } else { Range::of(ty) };
         };
         let (modulus, residue) = self.congruence();
-        let (low, high) = (ty.wrap(self.lo), ty.wrap(self.hi));
+        let low = ty.wrap(self.lo);
+        let high = ty.wrap(self.hi);
         let is_whole = !is_infinite(self.lo)
             && !is_infinite(self.hi)
             && self.lo.abs_diff(self.hi) <= lo.abs_diff(hi)
@@ -256,10 +259,8 @@ mod tests {
     /// A range, and one of its members.
     fn member() -> impl Strategy<Value = (Range, i128)> {
         (-300..300i128, 1..5i128, 0..40i128, 0..40i128, 0..8u8).prop_map(|(value, step, below, above, open)| {
-            let (lo, hi) = (
-                if open == 0 { NEG_INF } else { value - below * step },
-                if open == 1 { POS_INF } else { value + above * step },
-            );
+            let lo = if open == 0 { NEG_INF } else { value - below * step };
+            let hi = if open == 1 { POS_INF } else { value + above * step };
             (Range::new(lo, hi).with_congruence(step as u128, value), value)
         })
     }

@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 impl Terms {
     /// Visits each distinct part of a term once.
     pub fn visit(&self, term: Term, visit: &mut impl FnMut(&Terms, Term)) {
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![term]);
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![term];
         while let Some(part) = pending.pop() {
             visit(self, part);
             pending.extend(self.node(part).children().into_iter().filter(|child| seen.insert(*child)));
@@ -15,7 +16,8 @@ impl Terms {
 
     /// A term is made after its parts, so older terms need no search.
     pub fn mentions(&self, term: Term, part: Term) -> bool {
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![term]);
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![term];
         while let Some(next) = pending.pop() {
             if next == part {
                 return true;
@@ -49,7 +51,8 @@ impl Terms {
         if let Some(&known) = done.get(&term) {
             return known;
         }
-        let (node, info) = (self.node(term).clone(), *self.info(term));
+        let node = self.node(term).clone();
+        let info = *self.info(term);
         let parts: Vec<Term> =
             node.children().into_iter().map(|child| self.rebuild(child, oldest, done, change)).collect();
         let rebuilt = match node {

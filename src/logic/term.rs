@@ -205,7 +205,8 @@ impl Terms {
     }
 
     pub fn var_of(&mut self, sort: Sort, range: Range) -> Term {
-        let (term, birth) = (Term(self.nodes.len() as u32), self.tick());
+        let term = Term(self.nodes.len() as u32);
+        let birth = self.tick();
         self.nodes.push(Node::Var(term.0));
         self.infos.push(Info { range, birth, sort, open: false });
         term
@@ -214,7 +215,8 @@ impl Terms {
     /// A variable for a quantifier to bind.
     pub fn bound_var(&mut self, sort: Sort) -> Term {
         let term = self.var_of(sort, Range::ALL);
-        (self.infos[term.0 as usize].open, self.infos[term.0 as usize].birth) = (true, 0);
+        self.infos[term.0 as usize].open = true;
+        self.infos[term.0 as usize].birth = 0;
         term
     }
 
@@ -338,7 +340,8 @@ impl Terms {
     /// What `var` must be for `difference` to be zero, if it occurs once and with coefficient ±1.
     pub fn solve(&mut self, difference: Term, var: Term) -> Option<Term> {
         let linear = self.linear(difference);
-        let (factor, rest) = (linear.coefficient(var), linear.without(var));
+        let factor = linear.coefficient(var);
+        let rest = linear.without(var);
         if factor.abs() != 1 || rest.parts.iter().any(|part| self.mentions(part.0, var)) {
             return None;
         }
@@ -389,9 +392,12 @@ impl Terms {
         if let Some(test) = self.test_of_choice(&linear, |value| value <= 0) {
             return test;
         }
-        let (gcd, mut term) = (linear.gcd(), term);
+        let gcd = linear.gcd();
+        let mut term = term;
         if gcd > 1 {
-            linear.parts.iter_mut().for_each(|part| part.1 /= gcd);
+            for part in &mut linear.parts {
+                part.1 /= gcd;
+            }
             linear.constant = Integer::div_ceil(&linear.constant, &gcd);
             term = self.sum(&linear);
         }
@@ -411,7 +417,9 @@ impl Terms {
         if linear.constant % divisor != 0 {
             return Term::FALSE;
         }
-        linear.parts.iter_mut().for_each(|part| part.1 /= divisor);
+        for part in &mut linear.parts {
+            part.1 /= divisor;
+        }
         linear.constant /= divisor;
         let term = self.sum(&linear);
         self.intern(Node::IsZero(term), Range::BOOL)
@@ -433,7 +441,8 @@ impl Terms {
         if ty.limits().is_some() || ty == IntType::MATH {
             return self.within(term, Range::of(ty));
         }
-        let (lowest, highest) = (self.big(&ty.lowest()), self.big(&ty.highest()));
+        let lowest = self.big(&ty.lowest());
+        let highest = self.big(&ty.highest());
         let bounds = vec![self.le(lowest, term), self.le(term, highest)];
         self.all(bounds)
     }

@@ -1,7 +1,7 @@
 //! Annotations inside a body: assertions, loop specifications, labels and `wraps`.
 
 use super::function::{Home, Lowerer};
-use crate::core::*;
+use crate::core::{Assigns, BlockId, CheckId, Clause, Instr, Label, LoopSpec, Object, Spec, Subject, Var};
 use crate::frontend::ast::{Stmt, StmtKind};
 use crate::rule::Rule;
 use crate::source::SourceFile;
@@ -32,8 +32,8 @@ impl<'a> Lowerer<'_, 'a> {
             let extent = self.outer.annotations[*index].extent;
             extent.file == file && extent.start < end
         }) {
-            let (source, annotation) =
-                (&self.outer.cx.unit.files[file as usize].source, &mut self.outer.annotations[index]);
+            let source = &self.outer.cx.unit.files[file as usize].source;
+            let annotation = &mut self.outer.annotations[index];
             annotation.used = true;
             for item in if annotation.broken { Vec::new() } else { annotation.items.clone() } {
                 match &item.kind {
@@ -102,14 +102,16 @@ impl<'a> Lowerer<'_, 'a> {
         let primes = uses_primes(&items.iter().map(|(_, item)| item.clone()).collect::<Vec<_>>());
         let mut spec = LoopSpec { head, exit, invariants: Vec::new(), ensures: Vec::new(), assigns: None };
         // The clauses of one loop share their logical variables.
-        let (outer_names, mut assigns_is_whole) = (self.attached.implicit.clone(), true);
+        let outer_names = self.attached.implicit.clone();
+        let mut assigns_is_whole = true;
         for (file, item) in &items {
             match &item.kind {
                 ItemKind::Invariant(node) | ItemKind::Requires(node) | ItemKind::Ensures(node) => {
                     let is_ensures = matches!(item.kind, ItemKind::Ensures(_));
                     let formula = self.resolve(file, Some(head), true, |resolver| {
                         if is_ensures {
-                            (resolver.old, resolver.primes_in_use) = (Label::LoopCurrent(head), primes);
+                            resolver.old = Label::LoopCurrent(head);
+                            resolver.primes_in_use = primes;
                         }
                         resolver.formula(node)
                     });
@@ -169,9 +171,11 @@ impl<'a> Lowerer<'_, 'a> {
             variables.insert(variable.name.clone(), Binding { ty: variable.ty, spec, in_memory, entry });
         }
         let mut resolver = Resolver::new(&mut self.outer.cx, file);
-        (resolver.variables, resolver.labels, resolver.in_loop) = (variables, self.marks.clone(), in_loop);
-        (resolver.logicals, resolver.implicit) =
-            (std::mem::take(&mut self.attached.logicals), self.attached.implicit.clone());
+        resolver.variables = variables;
+        resolver.labels = self.marks.clone();
+        resolver.in_loop = in_loop;
+        resolver.logicals = std::mem::take(&mut self.attached.logicals);
+        resolver.implicit = self.attached.implicit.clone();
         let result = resolver.settle(resolve);
         self.body.logicals = resolver.core_logicals();
         self.attached.logicals = resolver.logicals;

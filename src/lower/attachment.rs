@@ -53,9 +53,9 @@ fn speaks_of_memory(contract: &Contract) -> bool {
     let mut atoms = contract.formulas().flat_map(|formula| &formula.0).flat_map(|disjunct| &disjunct.heap);
     let mut speaks = atoms.any(|(atom, _)| matches!(atom, Atom::Cell { .. }))
         || contract.domain.iter().any(|formula| formula.has_heap());
-    contract.formulas().for_each(|formula| {
-        formula.walk(&mut |spec| speaks |= matches!(spec, Spec::Load(..) | Spec::Apply(..) | Spec::At(..)))
-    });
+    for formula in contract.formulas() {
+        formula.walk(&mut |spec| speaks |= matches!(spec, Spec::Load(..) | Spec::Apply(..) | Spec::At(..)));
+    }
     speaks
 }
 
@@ -78,7 +78,8 @@ impl<'a> Lowering<'a> {
             }
         }
         for comments in tree.comments.chunk_by(|a, b| a.file == b.file) {
-            let (index, file) = (comments[0].file, &tree.files[comments[0].file as usize].source);
+            let index = comments[0].file;
+            let file = &tree.files[comments[0].file as usize].source;
             for ((start, end), body) in
                 files::annotation_bodies(file, comments.iter().map(|comment| (comment.start, comment.end)))
             {
@@ -86,7 +87,8 @@ impl<'a> Lowering<'a> {
                 let (definitions, items): (Vec<_>, Vec<_>) =
                     items.into_iter().partition(|item| item.kind.is_definition());
                 defining.extend(definitions.into_iter().map(|item| (file, item)));
-                let (extent, broken) = (Extent { file: index, start, end }, !errors.is_empty());
+                let extent = Extent { file: index, start, end };
+                let broken = !errors.is_empty();
                 self.report(file, errors);
                 self.annotations.push(Annotation { extent, used: items.is_empty() && !broken, items, broken });
             }
@@ -125,14 +127,17 @@ impl<'a> Lowering<'a> {
         };
         let claimed: Vec<usize> =
             (first..).zip(inside).filter(|(_, it)| !it.used && !is_trailing(it)).map(|(index, _)| index).collect();
-        claimed.iter().for_each(|&index| self.annotations[index].used = true);
+        for &index in &claimed {
+            self.annotations[index].used = true;
+        }
         claimed
     }
 
     pub(super) fn attach_contract(&mut self, function: &'a ast::Function) {
         let tree = self.cx.unit;
         let Some(result) = self.result_type(function.ty) else { return };
-        let (mut parts, mut broken) = (Vec::new(), false);
+        let mut parts = Vec::new();
+        let mut broken = false;
         for prototype in &function.prototypes {
             let claimed = self.claim(prototype.head);
             broken |= claimed.iter().any(|&index| self.annotations[index].broken);
@@ -209,7 +214,8 @@ impl<'a> Lowering<'a> {
         for (real, own) in types.iter_mut().zip(&written_types).filter(|_| library.is_some() && function.system) {
             let is_union = self.cx.types.record(*real).is_some_and(|record| record.is_union);
             if let Some(own) = own.filter(|own| is_union && self.cx.types.pointee(*own).is_some()) {
-                (*real, hides_pointer) = (own, true);
+                *real = own;
+                hides_pointer = true;
             }
         }
         let count_fits =
@@ -232,18 +238,17 @@ impl<'a> Lowering<'a> {
             self.report(&file.source, [Error::new(entry.prototype, message)]);
             return None;
         }
-        let (mut items, mut errors) = (Vec::new(), Vec::new());
+        let mut items = Vec::new();
+        let mut errors = Vec::new();
         for &body in &entry.annotations {
             let parsed = file.parse(body, &tree.names);
             items.extend(parsed.0);
             errors.extend(parsed.1);
         }
         let writes_anywhere = ItemKind::Trait("callbacks".to_owned(), Vec::new());
-        items.extend(hides_pointer.then_some(Item {
-            kind: writes_anywhere,
-            range: entry.prototype,
-            loop_number: None,
-        }));
+        if hides_pointer {
+            items.push(Item { kind: writes_anywhere, range: entry.prototype, loop_number: None });
+        }
         let own_names =
             function.definition.iter().flat_map(|it| &it.params).map(|&param| tree.variable(param).name.clone());
         let mut names: Vec<String> = written.params.into_iter().map(|param| param.name).collect();
@@ -255,8 +260,11 @@ impl<'a> Lowering<'a> {
     }
 
     fn build(&mut self, function: &ast::Function, parts: Vec<Part<'a>>, author: Author, attached: &mut Attached<'a>) {
-        let (mut builder, mut finished, library) = (Builder::default(), None, author == Author::Library);
-        let mut signature = (Vec::new(), None);
+        let mut builder = Builder::default();
+        let mut finished = None;
+        let library = author == Author::Library;
+        let mut param_types = Vec::new();
+        let mut result_type = None;
         for Part { file, mut items, params, result } in parts {
             attached.loops.extend(items.extract_if(.., |item| item.loop_number.is_some()).map(|item| (file, item)));
             for item in items.extract_if(.., |item| matches!(item.kind, ItemKind::Wraps)) {
@@ -270,10 +278,11 @@ impl<'a> Lowering<'a> {
             let scalar = |ty: TypeId| types.scalar(ty).unwrap_or(Scalar::Pointer);
             let scalars =
                 returns_record.then_some(Scalar::Pointer).into_iter().chain(params.iter().map(|param| scalar(param.1)));
-            signature = (scalars.collect(), types.scalar(result));
+            param_types = scalars.collect();
+            result_type = types.scalar(result);
             let mut resolver = Resolver::new(&mut self.cx, file);
-            (resolver.logicals, resolver.implicit) =
-                (std::mem::take(&mut attached.logicals), std::mem::take(&mut attached.implicit));
+            resolver.logicals = std::mem::take(&mut attached.logicals);
+            resolver.implicit = std::mem::take(&mut attached.implicit);
             for ((name, ty), index) in params.into_iter().zip(u32::from(returns_record)..) {
                 resolver.variables.insert(name, Binding::parameter(Var(index), ty, resolver.cx.types));
             }
@@ -286,7 +295,8 @@ impl<'a> Lowering<'a> {
             });
             let outcome = builder.add(&mut resolver, &items);
             finished = Some(builder.clone().finish(&resolver));
-            (attached.logicals, attached.implicit) = (resolver.logicals, resolver.implicit);
+            attached.logicals = resolver.logicals;
+            attached.implicit = resolver.implicit;
             if let Err(error) = outcome {
                 // The library's contract may not fit how an old program declares the function.
                 return self.report(file, Some(error).filter(|_| !library));
@@ -294,7 +304,8 @@ impl<'a> Lowering<'a> {
         }
         let Some((mut contract, source)) = finished else { return };
         self.unit.problems.extend(builder.warnings.into_iter().filter(|_| !library));
-        (contract.params, contract.result) = signature;
+        contract.params = param_types;
+        contract.result = result_type;
         contract.library = library;
         if author == Author::Both && !speaks_of_memory(&contract) {
             contract.assigns.get_or_insert(Assigns { regions: Vec::new(), source: 0, check: None });

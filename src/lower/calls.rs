@@ -2,7 +2,7 @@
 
 use super::function::Lowerer;
 use super::places::Lvalue;
-use crate::core::*;
+use crate::core::{Alias, Call, Constant, Exit, Expr, Instr, IntType, Object, Op, Scalar, Unmodelled, Var};
 use crate::frontend::ast::{self, ExprKind, Location, Unary};
 use crate::frontend::types::{Kind, Member};
 
@@ -29,7 +29,8 @@ impl<'a> Lowerer<'_, 'a> {
         args: Vec<(Expr, Scalar)>,
         location: Option<Location>,
     ) {
-        let (site, permitted) = (self.site(location), self.wraps);
+        let site = self.site(location);
+        let permitted = self.wraps;
         let call = Call {
             result,
             callee,
@@ -77,8 +78,10 @@ impl<'a> Lowerer<'_, 'a> {
 
     /// The interpreter takes the first return, and the verifier both.
     fn returns_twice(&mut self, expr: &ast::Expr) -> Expr {
-        let (result, first, second, after) =
-            (self.temporary(self.scalar(expr.ty)), self.block(), self.block(), self.block());
+        let result = self.temporary(self.scalar(expr.ty));
+        let first = self.block();
+        let second = self.block();
+        let after = self.block();
         self.switch_to(Exit::Jump(Expr::Int(i128::from(first.0) + 1), vec![first, second]), first);
         self.emit(Instr::Assign(result, Expr::Int(0)));
         self.switch_to(Exit::Goto(after), second);
@@ -92,7 +95,9 @@ impl<'a> Lowerer<'_, 'a> {
         Some(match (name, arguments) {
             ("expect" | "expect_with_probability" | "assume_aligned", [value, rest @ ..]) => {
                 let value = self.value(value);
-                rest.iter().for_each(|argument| self.effects(argument));
+                for argument in rest {
+                    self.effects(argument);
+                }
                 value
             }
             // These do not evaluate their operands, and their answer depends on the optimiser.
@@ -126,7 +131,8 @@ impl<'a> Lowerer<'_, 'a> {
         let target = self.types().pointee(result.ty)?;
         let narrow = |ty| self.types().int(ty).filter(|ty| ty.limits().is_some());
         let ty = narrow(a.ty).and(narrow(b.ty)).and(narrow(target))?;
-        let (x, y) = (Box::new(self.value(a)), Box::new(self.value(b)));
+        let x = Box::new(self.value(a));
+        let y = Box::new(self.value(b));
         let place = Lvalue::Memory(self.value(result), Member::whole(target, Alias::Plain), None);
         let overflows = self.snapshot(Expr::Overflows(op, ty, x.clone(), y.clone()), Scalar::Int(IntType::BOOL));
         self.write(&place, Expr::Wrapping(op, ty, x, y), target);

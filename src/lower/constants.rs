@@ -3,7 +3,7 @@
 use super::Lowering;
 use super::initializers::{self, Piece};
 use crate::core::eval::{self, Outcome};
-use crate::core::*;
+use crate::core::{Alias, Constant, Global, Init, InitCell, Object, Op, Scalar, Sym};
 use crate::frontend::ast::{self, Binary, ExprKind, Part, Unary, VarId};
 use crate::frontend::types::{Kind, Member, TypeId};
 use std::collections::BTreeMap;
@@ -19,7 +19,9 @@ impl Lowering<'_> {
         if !storage.defined || storage.exposed {
             global.init = None;
         }
-        (global.external, global.system, global.escapes) = (storage.external, storage.system, storage.exposed);
+        global.external = storage.external;
+        global.system = storage.system;
+        global.escapes = storage.exposed;
         if storage.external {
             global.records = self.records_behind([variable.ty]);
         }
@@ -29,7 +31,8 @@ impl Lowering<'_> {
     fn object(&mut self, sym: Sym, name: &str, ty: TypeId, init: Option<&ast::Expr>) -> Global {
         let mut mentions = Vec::new();
         let contents = init.map_or(Some(Init::Cells(Vec::new())), |init| self.contents(ty, init, &mut mentions));
-        let (types, element) = (&self.cx.types, self.cx.types.innermost(ty));
+        let types = &self.cx.types;
+        let element = self.cx.types.innermost(ty);
         // An initialiser can make a flexible array member longer than its type.
         let is_flexible =
             types.record(ty).and_then(|record| record.fields.last()).is_some_and(|last| types[last.ty].bytes.is_none());
@@ -92,17 +95,16 @@ impl Lowering<'_> {
                 }
             }
             let mut put = |offset, width, value| {
-                cells.extend(
-                    (value != Constant::Int(0) && width > 0).then_some((offset, InitCell { offset, width, value })),
-                )
+                if value != Constant::Int(0) && width > 0 {
+                    cells.insert(offset, InitCell { offset, width, value });
+                }
             };
             match (piece, access) {
                 (Piece::Zero, _) => {}
                 (Piece::Text(ast::Expr { kind: ExprKind::Text(Some(text)), .. }), _) => {
-                    (offset..offset + width)
-                        .step_by(8)
-                        .zip(text)
-                        .for_each(|(at, byte)| put(at, 8, Constant::Int((*byte).into())));
+                    for (at, byte) in (offset..offset + width).step_by(8).zip(text) {
+                        put(at, 8, Constant::Int((*byte).into()));
+                    }
                     self.cx.types.records_in(ty, false, &mut self.unit.exposed);
                 }
                 (Piece::Value(expr), Some(access)) => {
@@ -185,7 +187,8 @@ impl Lowering<'_> {
                 Constant::Int(eval::bits(*op, self.fold_int(a)?.0, self.fold_int(b)?.0))
             }
             ExprKind::Binary(Binary::Compare(op), a, b) => {
-                let (a, b) = (self.fold_int(a)?, self.fold_int(b)?);
+                let a = self.fold_int(a)?;
+                let b = self.fold_int(b)?;
                 flag(op.holds(a.1.meaning(a.0).cmp(&b.1.meaning(b.0))))
             }
             ExprKind::Binary(Binary::And, a, b) => flag(self.fold_truth(a)? && self.fold_truth(b)?),

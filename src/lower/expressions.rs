@@ -2,7 +2,9 @@
 
 use super::function::Lowerer;
 use super::places::Lvalue;
-use crate::core::*;
+use crate::core::{
+    BlockId, CheckId, Comparison, Exit, Expr, Instr, IntType, Intent, Op, Primitive, Scalar, Subject, Unmodelled, eval,
+};
 use crate::frontend::ast::{self, Binary, ExprKind, StmtKind, Unary};
 use crate::frontend::types::{Kind, TypeId};
 use crate::rule::Rule;
@@ -41,9 +43,17 @@ struct Operand {
 impl<'a> Lowerer<'_, 'a> {
     pub fn effects(&mut self, expr: &'a ast::Expr) {
         match &expr.kind {
-            ExprKind::Unary(Unary::Step(op, _), target) => drop(self.step(expr, *op, false, target)),
-            ExprKind::Binary(Binary::Comma, a, b) => [a, b].into_iter().for_each(|part| self.effects(part)),
-            _ => drop(self.value(expr)),
+            ExprKind::Unary(Unary::Step(op, _), target) => {
+                self.step(expr, *op, false, target);
+            }
+            ExprKind::Binary(Binary::Comma, a, b) => {
+                for part in [a, b] {
+                    self.effects(part);
+                }
+            }
+            _ => {
+                self.value(expr);
+            }
         }
     }
 
@@ -81,16 +91,19 @@ impl<'a> Lowerer<'_, 'a> {
                 |_, holds| Expr::Int(holds.into()),
             ),
             ExprKind::Binary(op, a, b) => {
-                let (a, b) = (self.operand(a), self.operand(b));
+                let a = self.operand(a);
+                let b = self.operand(b);
                 self.binary(expr, *op, a, b, expr.ty)
             }
             ExprKind::Assign(None, target, source) => {
-                let (value, place) = (self.value(source), self.place(target));
+                let value = self.value(source);
+                let place = self.place(target);
                 self.check_bit_field(&place, &value, source);
                 self.write(&place, value, source.ty)
             }
             ExprKind::Assign(Some(op), target, source) => {
-                let (source, place) = (self.operand(source), self.place(target));
+                let source = self.operand(source);
+                let place = self.place(target);
                 let old = self.read(&place);
                 self.update(expr, &place, old, *op, source)
             }
@@ -105,7 +118,8 @@ impl<'a> Lowerer<'_, 'a> {
                 |this, holds| this.value_as(if holds { yes } else { no }, expr.ty),
             ),
             ExprKind::Conditional(test, None, other) => {
-                let (value, ty) = (self.value(test), self.scalar(test.ty));
+                let value = self.value(test);
+                let ty = self.scalar(test.ty);
                 let value = self.snapshot(value, ty);
                 let is_set = Expr::compare(Comparison::Ne, ty, value.clone(), zero(ty));
                 self.choose(
@@ -123,14 +137,18 @@ impl<'a> Lowerer<'_, 'a> {
             ExprKind::OneOf(arms) => self.one_of(arms, expr.ty),
             ExprKind::Statements(all) => self.scoped(|this| {
                 let (last, before) = all.split_last().map_or((None, &all[..]), |(last, before)| (Some(last), before));
-                before.iter().for_each(|stmt| this.stmt(stmt));
+                for stmt in before {
+                    this.stmt(stmt);
+                }
                 match last {
                     Some(ast::Stmt { kind: StmtKind::Expr(last), .. }) => {
                         let value = this.value_as(last, expr.ty);
                         this.snapshot(value, this.scalar(expr.ty))
                     }
                     _ => {
-                        last.into_iter().for_each(|stmt| this.stmt(stmt));
+                        if let Some(stmt) = last {
+                            this.stmt(stmt);
+                        }
                         this.unknown_value(expr.ty, Unmodelled::Expression)
                     }
                 }
@@ -140,12 +158,16 @@ impl<'a> Lowerer<'_, 'a> {
                     Expr::Var(self.array_sizes[var])
                 }
                 _ => {
-                    operands.iter().for_each(|operand| self.effects(operand));
+                    for operand in operands {
+                        self.effects(operand);
+                    }
                     self.unknown_value(expr.ty, Unmodelled::VariableLength)
                 }
             },
             ExprKind::List(items) => {
-                items.iter().for_each(|(_, item)| self.give_away(item, Unmodelled::Type));
+                for (_, item) in items {
+                    self.give_away(item, Unmodelled::Type);
+                }
                 self.unknown_value(expr.ty, Unmodelled::Type)
             }
             ExprKind::Unmodelled(why, operands) => {
@@ -192,7 +214,10 @@ impl<'a> Lowerer<'_, 'a> {
         test: impl FnOnce(&mut Self, BlockId, BlockId),
         mut arm: impl FnMut(&mut Self, bool) -> Expr,
     ) -> Expr {
-        let (result, yes, no, after) = (self.temporary(self.scalar(ty)), self.block(), self.block(), self.block());
+        let result = self.temporary(self.scalar(ty));
+        let yes = self.block();
+        let no = self.block();
+        let after = self.block();
         test(self, yes, no);
         for (holds, next) in [(true, no), (false, after)] {
             let value = arm(self, holds);
@@ -248,7 +273,8 @@ impl<'a> Lowerer<'_, 'a> {
                 self.branch(&arguments[0], yes, no, next);
             }
             _ => {
-                let (first_check, value) = (self.body.checks.len(), self.value(test));
+                let first_check = self.body.checks.len();
+                let value = self.value(test);
                 if let ExprKind::Unary(Unary::Step(Op::Sub, true), counter) = &test.kind
                     && self.body.checks.get(first_check).is_some_and(|check| check.rule == Rule::UnsignedWrap)
                     && matches!(counter.kind, ExprKind::Var(_))
@@ -272,7 +298,8 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     pub fn convert(&mut self, value: Expr, from: TypeId, to: TypeId) -> Expr {
-        let (source, target) = (&self.types()[from].kind, &self.types()[to].kind);
+        let source = &self.types()[from].kind;
+        let target = &self.types()[to].kind;
         match (source, target) {
             (_, Kind::Void) => Expr::Int(0),
             (Kind::Record(_), Kind::Record(_)) | (Kind::Bool, Kind::Bool) => value,
@@ -393,7 +420,8 @@ impl<'a> Lowerer<'_, 'a> {
 
     /// The type that an lvalue's value computes in. For a pointer, the type of its index.
     fn promoted(&mut self, place: &Lvalue) -> TypeId {
-        let (types, ty) = (&mut *self.outer.cx.types, place.ty());
+        let types = &mut *self.outer.cx.types;
+        let ty = place.ty();
         let held = if let Lvalue::Memory(_, member, _) = place {
             types.access(*member).and_then(|access| access.ty.int())
         } else {
@@ -432,8 +460,10 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     fn binary(&mut self, expr: &'a ast::Expr, op: Binary, a: Operand, b: Operand, ty: TypeId) -> Expr {
-        let (left, right) = (self.types().scalar(a.ty), self.types().scalar(b.ty));
-        let (x, y) = (Box::new(a.value), Box::new(b.value));
+        let left = self.types().scalar(a.ty);
+        let right = self.types().scalar(b.ty);
+        let x = Box::new(a.value);
+        let y = Box::new(b.value);
         match (op, left, right) {
             (Binary::Arith(op), ..) if self.types().is_aggregate(ty) => self.opaque_operation(expr, op, ty),
             (Binary::Compare(op), Some(left), Some(right)) => {
@@ -499,8 +529,8 @@ impl<'a> Lowerer<'_, 'a> {
             }
             _ => [false; 2],
         };
-        let (site, subject) =
-            (self.site(expr.location), Subject::Operation { op, ty, type_name, promoted, signed_casts });
+        let site = self.site(expr.location);
+        let subject = Subject::Operation { op, ty, type_name, promoted, signed_casts };
         let domain = match op {
             Op::Div | Op::Rem => self.check(Rule::DivisionByZero, site, subject.clone()),
             Op::Shl | Op::Shr => self.check(Rule::InvalidShift, site, subject.clone()),

@@ -4,7 +4,10 @@ use super::Lowering;
 use super::attachment::Attached;
 use super::statements::{Jump, Switch};
 use crate::core::graph::Graph;
-use crate::core::*;
+use crate::core::{
+    Block, BlockId, Body, CheckId, Exit, Expr, Instr, Intent, Label, Local, Object, Scalar, Site, Sites, Subject,
+    Unmodelled, Var, graph,
+};
 use crate::frontend::ast::{self, Location, Stmt, VarId};
 use crate::frontend::types::TypeId;
 use crate::rule::Rule;
@@ -165,7 +168,8 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     pub fn add_local(&mut self, name: &str, ty: TypeId) -> u32 {
-        let (bytes, has_fields) = (self.types()[ty].bytes, self.types().has_fields(ty));
+        let bytes = self.types()[ty].bytes;
+        let has_fields = self.types().has_fields(ty);
         self.body.locals.push(Local { name: name.to_owned(), bytes, has_fields, escapes: true });
         self.body.locals.len() as u32 - 1
     }
@@ -238,7 +242,9 @@ impl<'a> Lowerer<'_, 'a> {
             }
             self.write(&place, Expr::Var(var), self.tree().variable(param).ty);
         }
-        self.definition.bounds.iter().for_each(|bound| self.effects(bound));
+        for bound in &self.definition.bounds {
+            self.effects(bound);
+        }
         // The first block must not be a loop's head, or the entry would have no state of its own.
         let start = self.block();
         self.fall_into(start);
@@ -256,9 +262,9 @@ impl<'a> Lowerer<'_, 'a> {
                 });
             }
         }
-        std::mem::take(&mut self.second_returns)
-            .into_iter()
-            .for_each(|(second, first)| self.forget_after(second, first));
+        for (second, first) in std::mem::take(&mut self.second_returns) {
+            self.forget_after(second, first);
+        }
         if !self.countdowns.is_empty() {
             let graph = Graph::new(&self.body);
             for &(check, _, _) in self.countdowns.iter().filter(|(_, var, wrapped)| !graph.is_live(*var, *wrapped)) {
@@ -277,7 +283,9 @@ impl<'a> Lowerer<'_, 'a> {
         let named: std::collections::BTreeSet<Var> =
             written.filter(|var| self.body.vars[var.index()].name.is_some()).collect();
         self.current = second;
-        named.into_iter().for_each(|var| self.emit(Instr::Any(var, Unmodelled::Setjmp)));
+        for var in named {
+            self.emit(Instr::Any(var, Unmodelled::Setjmp));
+        }
         self.emit(Instr::Clobber(None, Unmodelled::Setjmp));
     }
 }

@@ -76,7 +76,7 @@ fn operands(expr: &Expr) -> Option<(Op, &Expr, &Expr)> {
 
 /// The operation that a comparison tests for wrapping: `a + b < a`, `a - b > a` or `a * b / a != b`.
 fn tested_operation(test: &Expr, stored: Option<&Stored>) -> Option<*const Expr> {
-    use Comparison::*;
+    use Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
     let ExprKind::Binary(Binary::Compare(order), left, right) = &test.kind else { return None };
     let source = |expr| match (stored, implicit(expr)) {
         (Some(stored), expr) => (stored.is_target)(expr).then_some(stored.operation),

@@ -78,7 +78,8 @@ impl<'a> Flattener<'_, 'a> {
 
     fn place(&mut self, cursor: &mut Cursor, designators: &[Designator], item: &'a Expr) -> Option<()> {
         let Some((designator, rest)) = designators.split_first() else { return self.place_next(cursor, item) };
-        let (depth, outer) = (cursor.len(), cursor.last()?.0);
+        let depth = cursor.len();
+        let outer = cursor.last()?.0;
         let paths: Vec<Vec<u64>> = match designator {
             Designator::Field(name) => {
                 vec![self.types.path_to(outer.ty, name)?.into_iter().map(|index| index as u64).collect()]

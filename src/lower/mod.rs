@@ -12,7 +12,7 @@ mod places;
 mod privacy;
 mod statements;
 
-use crate::core::*;
+use crate::core::{Alias, BlockId, Body, Declaration, Function, RecordKey, Signature, Sites, Sym, Unit, validate};
 use crate::frontend::ast::{self, Part, TranslationUnit, VarId};
 use crate::frontend::types::{Kind, TypeId};
 use crate::source::text;
@@ -46,7 +46,8 @@ struct Lowering<'a> {
 }
 
 pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
-    let (mut types, mut signatures) = (std::mem::take(&mut tree.types), Signatures::default());
+    let mut types = std::mem::take(&mut tree.types);
+    let mut signatures = Signatures::default();
     let problems = std::mem::take(&mut tree.problems);
     let sources = tree.files.iter().filter(|file| !file.system).map(|file| file.source.name.to_string()).collect();
     let mut lowering = Lowering {
@@ -62,7 +63,9 @@ pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
         exposed_deeply: BTreeSet::new(),
     };
     lowering.read_annotations();
-    tree.functions.iter().for_each(|function| lowering.attach_contract(function));
+    for function in &tree.functions {
+        lowering.attach_contract(function);
+    }
     lowering.find_exposed_records();
     for function in &tree.functions {
         match &function.definition {
@@ -70,7 +73,9 @@ pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
             None => lowering.declare(function),
         }
     }
-    (0..tree.variables.len() as u32).for_each(|id| lowering.global(VarId(id)));
+    for id in 0..tree.variables.len() as u32 {
+        lowering.global(VarId(id));
+    }
     lowering.report_unattached();
     let fields = lowering.cx.types.records.iter().flat_map(|record| {
         record.fields.iter().map(|field| (Alias::Field(record.key, field.offset as u32), field.name.clone()))
@@ -82,7 +87,9 @@ pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
 impl<'a> Lowering<'a> {
     fn records_behind(&self, types: impl IntoIterator<Item = TypeId>) -> Vec<RecordKey> {
         let mut records = BTreeSet::new();
-        types.into_iter().for_each(|ty| self.cx.types.records_in(ty, true, &mut records));
+        for ty in types {
+            self.cx.types.records_in(ty, true, &mut records);
+        }
         records.into_iter().collect()
     }
 

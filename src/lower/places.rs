@@ -2,7 +2,7 @@
 
 use super::function::{Home, Lowerer};
 use super::initializers::{self, Piece};
-use crate::core::*;
+use crate::core::{Alias, Expr, Instr, IntType, Object, Op, Place, Scalar, Unmodelled, Var};
 use crate::frontend::ast::{self, Binary, ExprKind, Location, Unary, VarId};
 use crate::frontend::types::{Kind, Member, TypeId};
 
@@ -90,7 +90,8 @@ impl<'a> Lowerer<'_, 'a> {
                 Lvalue::Register(var, _) => (Expr::Var(var), Alias::Plain),
             },
             ExprKind::Binary(Binary::Arith(Op::Add), base, index) if self.types().pointee(base.ty).is_some() => {
-                let ((base, alias), index) = (self.pointer(base), self.value(index));
+                let (base, alias) = self.pointer(base);
+                let index = self.value(index);
                 (self.advance(base, index, expr.ty, 1), alias)
             }
             _ => {
@@ -226,26 +227,29 @@ impl<'a> Lowerer<'_, 'a> {
             let bytes = self.types()[member.ty].bytes.unwrap_or(0);
             match piece {
                 Piece::Zero => match self.types().scalar(member.ty) {
-                    Some(scalar) => drop(self.write(
-                        &part,
-                        if matches!(scalar, Scalar::Float(_)) { Expr::Float(0) } else { Expr::Int(0) },
-                        member.ty,
-                    )),
+                    Some(scalar) => {
+                        self.write(
+                            &part,
+                            if matches!(scalar, Scalar::Float(_)) { Expr::Float(0) } else { Expr::Int(0) },
+                            member.ty,
+                        );
+                    }
                     None => {
                         let to = self.address(part);
                         self.emit(Instr::Zero { to, bytes });
                     }
                 },
                 Piece::Text(text) => {
-                    let (to, from) = (self.address(part), self.value(text));
+                    let to = self.address(part);
+                    let from = self.value(text);
                     self.emit(Instr::Zero { to: to.clone(), bytes });
                     self.emit(Instr::Copy { to, from, bytes: bytes.min(self.types()[text.ty].bytes.unwrap_or(0)) });
                 }
                 Piece::Value(expr) => {
-                    let value = last
-                        .take()
-                        .filter(|(known, _)| std::ptr::eq(*known, expr))
-                        .map_or_else(|| self.value(expr), |(_, value)| value);
+                    let value = match last.take() {
+                        Some((known, value)) if std::ptr::eq(known, expr) => value,
+                        _ => self.value(expr),
+                    };
                     self.write(&part, value.clone(), expr.ty);
                     last = Some((expr, value));
                 }

@@ -7,10 +7,12 @@ use crate::core::{Alias, Contract, RecordKey, Spec};
 use crate::frontend::ast::{Expr, ExprKind, Part, Stmt, StmtKind, Unary, VarId};
 use crate::frontend::types::{Kind, Member, TypeId};
 use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 
 impl Lowering<'_> {
     pub(super) fn find_exposed_records(&mut self) {
-        let (tree, types) = (self.cx.unit, &*self.cx.types);
+        let tree = self.cx.unit;
+        let types = &*self.cx.types;
         for field in types.records.iter().filter(|record| record.is_union).flat_map(|record| &record.fields) {
             types.records_in(field.ty, false, &mut self.unit.punned);
         }
@@ -61,9 +63,15 @@ impl Lowering<'_> {
                 self.cx.types.records_in(self.cx.unit.variable(*var).ty, false, &mut self.unit.exposed);
             }
             StmtKind::Block(all) => {
-                (0..all.len()).for_each(|index| _ = self.inspect_allocation(&all[index..], harmless))
+                for index in 0..all.len() {
+                    self.inspect_allocation(&all[index..], harmless);
+                }
             }
-            StmtKind::Asm(operands, _) => operands.iter().for_each(|operand| self.expose_operand(operand)),
+            StmtKind::Asm(operands, _) => {
+                for operand in operands {
+                    self.expose_operand(operand);
+                }
+            }
             _ => {}
         }
     }
@@ -74,7 +82,8 @@ impl Lowering<'_> {
         let contract = self
             .library_contract(source.without_casts())
             .filter(|contract| contract.params.iter().all(|ty| ty.int().is_some()))?;
-        let (mut is_fresh, mut is_zeroed) = (false, false);
+        let mut is_fresh = false;
+        let mut is_zeroed = false;
         contract.walk(&mut |spec| {
             is_fresh |= matches!(spec, Spec::Fresh(..));
             is_zeroed |= matches!(spec, Spec::Filled(..));
@@ -141,7 +150,9 @@ impl Lowering<'_> {
                 if function.is_some_and(|function| function.definition.is_none() && function.system) {
                     self.expose(expr.ty);
                 }
-                arguments.iter().skip(described).for_each(|argument| self.expose(argument.ty));
+                for argument in arguments.iter().skip(described) {
+                    self.expose(argument.ty);
+                }
             }
             ExprKind::Unary(Unary::Deref, pointer) => {
                 if let ExprKind::Binary(_, base, _) = &pointer.kind
@@ -159,7 +170,9 @@ impl Lowering<'_> {
             }
             ExprKind::Unmodelled(_, operands) => {
                 self.expose(expr.ty);
-                operands.iter().for_each(|operand| self.expose_operand(operand));
+                for operand in operands {
+                    self.expose_operand(operand);
+                }
             }
             _ => {}
         }
@@ -178,11 +191,13 @@ impl Lowering<'_> {
         {
             return;
         }
-        let (from_record, to_record) = (types.pointee(operand.without_casts().ty), types.pointee(to));
+        let from_record = types.pointee(operand.without_casts().ty);
+        let to_record = types.pointee(to);
         if let Some((a, b)) =
             from_record.zip(to_record).filter(|(a, b)| self.key(*a).is_some() && self.key(*b).is_some())
         {
-            let (mut in_a, mut in_b) = Default::default();
+            let mut in_a = BTreeSet::new();
+            let mut in_b = BTreeSet::new();
             types.records_in(a, false, &mut in_a);
             types.records_in(b, false, &mut in_b);
             // A cast between a struct and one inside it leaves their fields apart.

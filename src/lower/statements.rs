@@ -1,7 +1,7 @@
 //! Statements become blocks.
 
 use super::function::{Home, Lowerer};
-use crate::core::*;
+use crate::core::{Alias, BlockId, Constant, Exit, Expr, Instr, IntType, Object, Op, Scalar, Unmodelled, Var};
 use crate::frontend::ast::{self, ExprKind, Stmt, StmtKind, VarId};
 use crate::frontend::types::Kind;
 
@@ -24,23 +24,38 @@ impl<'a> Lowerer<'_, 'a> {
         let loop_items = self.annotations_before(stmt);
         match &stmt.kind {
             StmtKind::Block(all) => self.scoped(|this| {
-                all.iter().for_each(|inner| this.stmt(inner));
+                for inner in all {
+                    this.stmt(inner);
+                }
                 this.annotations_at_end(stmt);
             }),
-            StmtKind::Sequence(all) => all.iter().for_each(|inner| self.stmt(inner)),
+            StmtKind::Sequence(all) => {
+                for inner in all {
+                    self.stmt(inner);
+                }
+            }
             StmtKind::Expr(expr) => self.effects(expr),
             StmtKind::Declare { var, bounds, init } => self.declare(*var, bounds, init.as_ref()),
             StmtKind::If(test, then, other) => {
-                let (yes, no, after) = (self.block(), self.block(), self.block());
+                let yes = self.block();
+                let no = self.block();
+                let after = self.block();
                 self.branch(test, yes, no, yes);
                 self.stmt(then);
                 self.switch_to(Exit::Goto(after), no);
-                other.iter().for_each(|other| self.stmt(other));
+                if let Some(other) = other {
+                    self.stmt(other);
+                }
                 self.fall_into(after);
             }
             StmtKind::For { init, test, step, body } => self.scoped(|this| {
-                init.iter().for_each(|init| this.stmt(init));
-                let (head, inside, next, exit) = (this.block(), this.block(), this.block(), this.block());
+                if let Some(init) = init {
+                    this.stmt(init);
+                }
+                let head = this.block();
+                let inside = this.block();
+                let next = this.block();
+                let exit = this.block();
                 this.fall_into(head);
                 this.annotate_loop(loop_items, head, exit);
                 match test {
@@ -48,11 +63,15 @@ impl<'a> Lowerer<'_, 'a> {
                     None => this.fall_into(inside),
                 }
                 this.loop_body(body, head, next, exit);
-                step.iter().for_each(|step| this.effects(step));
+                if let Some(step) = step {
+                    this.effects(step);
+                }
                 this.switch_to(Exit::Goto(head), exit);
             }),
             StmtKind::Do(body, test) => {
-                let (head, next, exit) = (self.block(), self.block(), self.block());
+                let head = self.block();
+                let next = self.block();
+                let exit = self.block();
                 self.fall_into(head);
                 // `do { ... } while (0)` in a macro is not a loop that a side file should count.
                 if !matches!(test.without_casts().kind, ExprKind::Int(0)) || !loop_items.is_empty() {
@@ -74,8 +93,11 @@ impl<'a> Lowerer<'_, 'a> {
                 self.stmt(body);
             }
             StmtKind::Goto(name) => {
-                let (to, scope) = (self.label(name), self.with_cleanups(0));
-                self.gotos.extend((!scope.is_empty()).then_some(Jump { from: self.current, to, scope }));
+                let to = self.label(name);
+                let scope = self.with_cleanups(0);
+                if !scope.is_empty() {
+                    self.gotos.push(Jump { from: self.current, to, scope });
+                }
                 self.end(Exit::Goto(to));
             }
             StmtKind::ComputedGoto(target) => {
@@ -151,7 +173,8 @@ impl<'a> Lowerer<'_, 'a> {
     fn switch(&mut self, value: &'a ast::Expr, body: &'a Stmt) {
         let ty = self.types().int(value.ty).unwrap_or(self.types().int_type());
         let value = self.value(value);
-        let (dispatch, exit) = (self.current, self.block());
+        let dispatch = self.current;
+        let exit = self.block();
         self.end(Exit::Stop);
         self.switches.push(Switch { ty, cases: Vec::new(), default: None });
         self.breaks.push((exit, self.scope.len()));
@@ -175,7 +198,11 @@ impl<'a> Lowerer<'_, 'a> {
         let range = range.map(|(low, high)| bound(low).zip(bound(high.as_ref().unwrap_or(low))));
         match (range, self.switches.last_mut()) {
             (None, Some(switch)) => switch.default = Some(block),
-            (Some(Some((low, high))), Some(switch)) => switch.cases.extend((low <= high).then_some((low, high, block))),
+            (Some(Some((low, high))), Some(switch)) => {
+                if low <= high {
+                    switch.cases.push((low, high, block));
+                }
+            }
             _ => self.fail("it has a `case` whose value is not understood"),
         }
     }
@@ -185,13 +212,13 @@ impl<'a> Lowerer<'_, 'a> {
         self.scope.push(var);
         if let Some(storage) = &variable.storage {
             // The initialiser may hold the addresses of labels that are still to come.
-            storage.init.iter().for_each(|init| {
+            if let Some(init) = &storage.init {
                 ast::Part::Expr(init).exprs(|expr| {
                     if let ExprKind::LabelAddress(name) = &expr.kind {
                         self.label(name);
                     }
-                })
-            });
+                });
+            }
             return self.outer.global(var);
         }
         let bounds: Vec<_> = bounds.iter().map(|bound| self.value(bound)).collect();
@@ -220,9 +247,11 @@ impl<'a> Lowerer<'_, 'a> {
 
     /// The bytes of a variable-length array whose bounds are all written in its declaration.
     fn array_size(&mut self, var: VarId, bounds: Vec<Expr>) -> Option<Expr> {
-        let (types, ty) = (self.types(), self.tree().variable(var).ty);
+        let types = self.types();
+        let ty = self.tree().variable(var).ty;
         let inner = |ty: &_| if let Kind::Array(element, _) = types[*ty].kind { Some(element) } else { None };
-        let (dimensions, element) = (std::iter::successors(inner(&ty), inner).count(), types.innermost(ty));
+        let dimensions = std::iter::successors(inner(&ty), inner).count();
+        let element = types.innermost(ty);
         let bytes = types[element]
             .bytes
             .filter(|_| !bounds.is_empty() && dimensions == bounds.len() && !types[element].variable)?;
@@ -236,7 +265,8 @@ impl<'a> Lowerer<'_, 'a> {
 
     fn return_from(&mut self, value: Option<&'a ast::Expr>) {
         let result = value.and_then(|value| {
-            let (expr, ty) = (self.value(value), self.result_type()?);
+            let expr = self.value(value);
+            let ty = self.result_type()?;
             if self.types().is_aggregate(ty) {
                 self.copy(Expr::Var(Var(0)), Alias::Plain, expr, ty);
                 return None;
@@ -275,7 +305,8 @@ impl<'a> Lowerer<'_, 'a> {
         }
         self.emit(Instr::Clobber(None, Unmodelled::Asm));
         if jumps {
-            let (target, next) = (self.any(Scalar::Pointer, Unmodelled::Asm), self.block());
+            let target = self.any(Scalar::Pointer, Unmodelled::Asm);
+            let next = self.block();
             self.open_jumps.push((self.current, true));
             self.switch_to(Exit::Jump(target, vec![next]), next);
         }

@@ -125,9 +125,10 @@ fn mistake(span: Span, message: &str) -> Problem {
 /// As in `.gitignore`, a pattern without a slash matches at any depth.
 fn anchored(pattern: &str) -> String {
     let pattern = pattern.trim_end_matches('/');
-    match pattern.contains('/') {
-        true => pattern.trim_start_matches("./").trim_start_matches('/').to_owned(),
-        false => format!("**/{pattern}"),
+    if pattern.contains('/') {
+        pattern.trim_start_matches("./").trim_start_matches('/').to_owned()
+    } else {
+        format!("**/{pattern}")
     }
 }
 

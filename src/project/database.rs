@@ -51,17 +51,23 @@ pub fn near(folder: &Path) -> Option<PathBuf> {
 
 impl Database {
     pub fn read(path: &Path) -> Result<Database, Problem> {
-        let (name, real) = (shown(path), identity(path));
+        let name = shown(path);
+        let real = identity(path);
         let written: Vec<Written> = read_json(&name, "a compile database")?;
-        let (mut entries, mut problems) = (Vec::<Entry>::new(), Vec::new());
-        let (mut positions, mut repeated, mut other_languages) = (HashMap::new(), BTreeSet::new(), 0);
+        let mut entries = Vec::<Entry>::new();
+        let mut problems = Vec::new();
+        let mut positions = HashMap::new();
+        let mut repeated = BTreeSet::new();
+        let mut other_languages = 0;
         for written in &written {
             match entry(written, real.parent().unwrap_or(&real), &name) {
                 Ok(Some(entry)) => {
                     let position = *positions.entry(entry.identity.clone()).or_insert(entries.len());
                     match entries.get(position) {
                         Some(first) => {
-                            repeated.extend((first.source.arguments != entry.source.arguments).then_some(position))
+                            if first.source.arguments != entry.source.arguments {
+                                repeated.insert(position);
+                            }
                         }
                         None => entries.push(entry),
                     }
@@ -78,7 +84,8 @@ impl Database {
             warn(format!("passed over {} for C++, assembly or another language", counted(other_languages, "command")));
         }
         if let Some(&first) = repeated.first() {
-            let (count, example) = (counted(repeated.len(), "file"), &entries[first].source.path);
+            let count = counted(repeated.len(), "file");
+            let example = &entries[first].source.path;
             warn(format!("the first command is used for {count} listed again with other flags, such as `{example}`"));
         }
         Ok(Database { entries, problems })
@@ -100,7 +107,8 @@ fn entry(written: &Written, database_folder: &Path, database: &str) -> Result<Op
     if !is_c(&written.file, &compiler, words.as_deref().unwrap_or_default()) {
         return Ok(None);
     }
-    let (mut arguments, mut problems) = (Vec::new(), Vec::new());
+    let mut arguments = Vec::new();
+    let mut problems = Vec::new();
     match flags::of_cross_compiler(&compiler) {
         Ok(flags) => arguments = flags,
         Err(triple) => {

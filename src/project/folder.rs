@@ -5,7 +5,7 @@ use super::{identity, shown};
 use crate::scan::Source;
 use crate::source::files::read_bytes;
 use crate::source::{Problem, Span};
-use rayon::prelude::*;
+use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -105,7 +105,9 @@ fn includes(file: &Path) -> Vec<Include> {
 impl Tree {
     /// The flags that a unit needs to find its headers, and the files of the tree that it then reads.
     fn follow(&self, unit: &Path) -> (Vec<String>, HashSet<&Path>) {
-        let (mut flags, mut read, mut pending) = (BTreeSet::new(), HashSet::new(), vec![unit]);
+        let mut flags = BTreeSet::new();
+        let mut read = HashSet::new();
+        let mut pending = vec![unit];
         while let Some(file) = pending.pop() {
             for include in self.includes.get(file).into_iter().flatten() {
                 let beside =

@@ -58,7 +58,8 @@ impl Finder<'_> {
         if !self.databases.contains_key(database) {
             self.databases.insert(database.to_owned(), Database::read(database)?);
         }
-        let (database, is_named) = (&self.databases[database], under.is_some_and(|path| !path.is_dir()));
+        let database = &self.databases[database];
+        let is_named = under.is_some_and(|path| !path.is_dir());
         let under = under.map(identity);
         let chosen = database.entries.iter().filter(|entry| {
             under.as_ref().is_none_or(|under| entry.identity.starts_with(under))

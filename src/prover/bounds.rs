@@ -178,7 +178,8 @@ impl Prover {
                 let relation = self.terms.linear(form);
                 let theirs = relation.coefficient(atom);
                 let gcd = if theirs.abs() == 1 { 1 } else { own.gcd(&theirs) };
-                let (multiple, factor) = (theirs.abs() / gcd, own / gcd * theirs.signum());
+                let multiple = theirs.abs() / gcd;
+                let factor = own / gcd * theirs.signum();
                 let bound = range.scale(factor).hi;
                 let is_news =
                     bound < self.terms.range(form).scale(factor).hi && candidates.iter().all(|other| other.3 != form);
@@ -241,7 +242,8 @@ impl Prover {
             }
             _ => return None,
         }
-        let (possible, mut worst) = (self.atom_range(atom, search), NEG_INF + 2);
+        let possible = self.atom_range(atom, search);
+        let mut worst = NEG_INF + 2;
         for (way, value, on_way) in cases {
             search.paths.push(way);
             if !self.atom_range(value, search).meet(possible).is_empty() {
@@ -254,7 +256,8 @@ impl Prover {
 
     /// Reduces a term to a type, leaving it as it is wherever it is shown to fit.
     pub fn wrap(&mut self, path: Path, ty: IntType, term: Term) -> Term {
-        let (range, limits) = (self.range(path, term), Range::of(ty));
+        let range = self.range(path, term);
+        let limits = Range::of(ty);
         if range.fits(ty)
             || ty.limits().is_some()
                 && self.lower(path, term, limits.lo) >= limits.lo
@@ -262,7 +265,8 @@ impl Prover {
         {
             return term;
         }
-        let (wrapped, width) = (range.wrap(ty), |range: Range| range.lo.abs_diff(range.hi));
+        let wrapped = range.wrap(ty);
+        let width = |range: Range| range.lo.abs_diff(range.hi);
         if ty.limits().is_some()
             && range.lo != NEG_INF
             && width(wrapped) == width(range)
@@ -302,7 +306,8 @@ impl Prover {
         if let Some(simpler) = simpler {
             return Some((path, simpler));
         }
-        let (mut ranges, at_most) = (vec![(term, op.range(x, y))], Range::new(NEG_INF, 0));
+        let mut ranges = vec![(term, op.range(x, y))];
+        let at_most = Range::new(NEG_INF, 0);
         match (op, y.value()) {
             (Operator::Div | Operator::Floor, Some(divisor @ 2..)) => {
                 let is_floor = op == Operator::Floor || self.lower(path, a, 0) >= 0;
@@ -316,9 +321,13 @@ impl Prover {
                 ranges.push((self.terms.sub(term, a), at_most))
             }
             (Operator::Rem | Operator::Bits(BitOp::And, _), _) => {
-                ranges.extend((x.lo >= 0).then(|| (self.terms.sub(term, a), at_most)));
+                if x.lo >= 0 {
+                    ranges.push((self.terms.sub(term, a), at_most));
+                }
                 let below = if op == Operator::Rem { Range::new(NEG_INF, -1) } else { at_most };
-                ranges.extend((y.lo >= i128::from(op == Operator::Rem)).then(|| (self.terms.sub(term, b), below)));
+                if y.lo >= i128::from(op == Operator::Rem) {
+                    ranges.push((self.terms.sub(term, b), below));
+                }
             }
             (Operator::Bits(BitOp::Or, _), _) if x.lo >= 0 && y.lo >= 0 => {
                 ranges.push((self.terms.sub(a, term), at_most))

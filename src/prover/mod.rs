@@ -133,7 +133,8 @@ impl Prover {
                 return (Answer::Sat(Vec::new()), is_whole);
             }
             _ => {
-                let (is_recorded, facts) = (&self.is_recorded, &self.steps[path.0 as usize].facts);
+                let is_recorded = &self.is_recorded;
+                let facts = &self.steps[path.0 as usize].facts;
                 let hint = |term: Term| facts.get(&term).copied().filter(|_| is_recorded.contains(term.0 as usize));
                 self.solver.check(&self.terms, query, &hint, wanted)
             }

@@ -54,7 +54,8 @@ impl Prover {
     }
 
     fn extend(&mut self, parent: Path, assumed: Term) -> Path {
-        let (depth, facts) = (self.step(parent).depth + 1, self.step(parent).facts.clone());
+        let depth = self.step(parent).depth + 1;
+        let facts = self.step(parent).facts.clone();
         self.steps.push(Step { parent, depth, assumed, join: None, facts, changed: SmallVec::new() });
         Path(self.steps.len() as u32 - 1)
     }
@@ -85,7 +86,9 @@ impl Prover {
             _ => {
                 let mut form = Linear { constant: 0, parts: SmallVec::from_slice(parts) };
                 let scale = form.gcd() * form.parts[0].1.signum();
-                form.parts.iter_mut().for_each(|part| part.1 /= scale);
+                for part in &mut form.parts {
+                    part.1 /= scale;
+                }
                 (if (scale, constant) == (1, 0) { term } else { self.terms.sum(&form) }, scale, constant)
             }
         }
@@ -119,7 +122,9 @@ impl Prover {
             };
             let ranges: Vec<_> = changed.into_iter().filter_map(hull).collect();
             path = self.extend(path, Term::TRUE);
-            ranges.into_iter().for_each(|(term, range)| self.record(path, term, range));
+            for (term, range) in ranges {
+                self.record(path, term, range);
+            }
         }
         Some(path)
     }
@@ -154,7 +159,8 @@ impl Prover {
         for &(term, range) in ranges.iter().filter(|_| tell_solver) {
             facts.push(self.terms.within(term, range));
             if let (modulus @ 2.., residue) = range.congruence() {
-                let (aligned, modulus) = (self.terms.offset(term, -residue), self.terms.int(modulus as i128));
+                let aligned = self.terms.offset(term, -residue);
+                let modulus = self.terms.int(modulus as i128);
                 let remainder = self.terms.operate(Operator::Rem, aligned, modulus);
                 facts.push(self.terms.is_zero(remainder));
             }
@@ -170,11 +176,15 @@ impl Prover {
             Node::And(all) => all.iter().try_for_each(|&part| self.learn(path, part, depth)),
             Node::AtMostZero(term) => self.restrict(path, term, Range::new(NEG_INF, 0), depth),
             Node::IsZero(term) => {
-                (self.recorded(path, fact) != Some(Range::exactly(0))).then_some(())?;
+                if !(self.recorded(path, fact) != Some(Range::exactly(0))) {
+                    return None;
+                }
                 self.restrict(path, term, Range::exactly(0), depth)
             }
             Node::Not(inner) => {
-                (self.decide(path, inner) != Some(true)).then_some(())?;
+                if self.decide(path, inner) == Some(true) {
+                    return None;
+                }
                 self.record(path, inner, Range::exactly(0));
                 match self.terms.node(inner).clone() {
                     Node::IsZero(term) => {
@@ -196,7 +206,9 @@ impl Prover {
                 }
             }
             _ => {
-                (self.recorded(path, fact) != Some(Range::exactly(0))).then_some(())?;
+                if !(self.recorded(path, fact) != Some(Range::exactly(0))) {
+                    return None;
+                }
                 self.record(path, fact, Range::exactly(1));
                 Some(())
             }
@@ -304,7 +316,8 @@ impl Prover {
         if values.len() > 16 {
             return Some(None);
         }
-        let (ways, shared) = (self.joins[join as usize].ways.clone(), self.joins[join as usize].shared);
+        let ways = self.joins[join as usize].ways.clone();
+        let shared = self.joins[join as usize].shared;
         let possible: Vec<_> =
             ways.into_iter().zip(values).filter(|&(way, &value)| is_possible(self.range(way, value))).collect();
         let [(way, &value)] = possible[..] else { return (!possible.is_empty()).then_some(None) };
@@ -352,7 +365,8 @@ impl Prover {
                 self.record(path, term, hull);
             }
         }
-        let (join, birth) = (self.joins.len() as u32, self.terms.tick());
+        let join = self.joins.len() as u32;
+        let birth = self.terms.tick();
         self.steps[path.0 as usize].join = Some(join);
         self.joins.push(Join { ways, shared, birth });
         (path, join)

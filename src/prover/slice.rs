@@ -30,7 +30,9 @@ impl Prover {
     /// large. The flag tells whether nothing that bears on the goal was left out.
     pub(super) fn slice(&mut self, path: Path, goal: Term, limits: Limits) -> Option<(Term, bool)> {
         let mut slice = Slice::default();
-        self.take_in(goal, &mut slice, limits.terms).then_some(())?;
+        if !self.take_in(goal, &mut slice, limits.terms) {
+            return None;
+        }
         let (steps, mut is_whole) = self.steps_behind(path, limits.steps);
         slice.in_reach = steps.iter().copied().collect();
         let facts = steps
@@ -44,7 +46,8 @@ impl Prover {
         let takes_all = slice.atoms.is_empty() || self.takes_whole_path;
         loop {
             let deciding = self.deciding_steps(&slice.joins);
-            let (before, mut rest) = (waiting.len(), Vec::new());
+            let before = waiting.len();
+            let mut rest = Vec::new();
             for (step, fact, atoms) in waiting {
                 if !(takes_all || deciding.contains(&step) || atoms.iter().any(|atom| slice.atoms.contains(atom))) {
                     rest.push((step, fact, atoms));
@@ -73,13 +76,16 @@ impl Prover {
 
     /// Adds a term's parts to the slice, unless that makes it too large.
     fn take_in(&self, term: Term, slice: &mut Slice, limit: usize) -> bool {
-        let (mut added, mut pending) = (Vec::new(), vec![term]);
+        let mut added = Vec::new();
+        let mut pending = vec![term];
         while let Some(part) = pending.pop() {
             if slice.seen.insert(part) {
                 added.push(part);
                 pending.extend(self.terms.node(part).children());
                 if slice.seen.len() > limit {
-                    added.iter().for_each(|part| _ = slice.seen.remove(part));
+                    for part in &added {
+                        slice.seen.remove(part);
+                    }
                     return false;
                 }
             }
@@ -87,7 +93,9 @@ impl Prover {
         for part in added {
             match self.terms.node(part) {
                 Node::Phi(join, _) => drop((slice.joins.insert(*join), slice.atoms.insert(part))),
-                Node::Var(_) | Node::Apply(..) => drop(slice.atoms.insert(part)),
+                Node::Var(_) | Node::Apply(..) => {
+                    slice.atoms.insert(part);
+                }
                 _ => {}
             }
             if let Node::Apply(function, _) = self.terms.node(part) {
@@ -100,14 +108,18 @@ impl Prover {
     /// The atoms of a fact, without those in addresses and deep inside it. A quantified fact bears on
     /// every use of the functions in it.
     fn atoms_near(&self, fact: Term) -> Vec<Term> {
-        let (mut found, mut pending, mut budget) = (Vec::new(), std::collections::VecDeque::from([fact]), 96);
+        let mut found = Vec::new();
+        let mut pending = std::collections::VecDeque::from([fact]);
+        let mut budget = 96;
         while let Some(part) = pending.pop_front().filter(|_| budget > 0) {
             budget -= 1;
             match self.terms.node(part) {
                 Node::Apply(function, _) if self.terms.info(part).open => found.push(function_key(*function)),
                 Node::Var(_) | Node::Apply(..) => found.push(part),
                 node => {
-                    found.extend(matches!(node, Node::Phi(..)).then_some(part));
+                    if matches!(node, Node::Phi(..)) {
+                        found.push(part);
+                    }
                     pending.extend(node.children());
                 }
             }
@@ -117,7 +129,8 @@ impl Prover {
 
     /// The nearest steps, through joins too, and whether those are all.
     fn steps_behind(&self, path: Path, limit: usize) -> (Vec<Path>, bool) {
-        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut pending = std::collections::VecDeque::from([path]);
         while let Some(next) = pending.pop_front() {
             if found.len() >= limit {
@@ -169,7 +182,8 @@ impl Prover {
                         .map(|(index, way)| (index as u32, way))
                         .reduce(|(_, later), (index, way)| {
                             let chosen = self.terms.intern(Node::Choice(join, index), Range::BOOL);
-                            let (taken, passed) = (self.terms.implies(chosen, way), self.terms.or(chosen, later));
+                            let taken = self.terms.implies(chosen, way);
+                            let passed = self.terms.or(chosen, later);
                             (index, self.terms.and(taken, passed))
                         })
                         .map(|(_, formula)| formula),

@@ -110,7 +110,9 @@ impl<'a> Harness<'a> {
         };
         let own = program.declarations.values().filter(|it| !it.in_library && !program.index.contains_key(&it.sym));
         let mut calls: BTreeMap<&str, Vec<_>> = own.map(|it| (it.name.as_str(), Vec::new())).collect();
-        witness.replay.calls.iter().for_each(|call| calls.entry(&call.function).or_default().push(call));
+        for call in &witness.replay.calls {
+            calls.entry(&call.function).or_default().push(call);
+        }
         if witness.replay.objects.values().any(|object| object.is_function) {
             calls.entry("").or_default();
         }
@@ -136,7 +138,8 @@ impl<'a> Harness<'a> {
 
     /// `home` is the file that defines the entry, and `command` is what compiles the harness.
     pub fn text(&self, home: &str, command: &str) -> String {
-        let (span, comment) = (&self.finding.span, |text: &str| printable(text).replace("*/", "* /"));
+        let span = &self.finding.span;
+        let comment = |text: &str| printable(text).replace("*/", "* /");
         let mut text = format!(
             "/* Replays {}:{}: {}\n * It exits with 1 while that line fails. Build it with\n *   {}\n */\n\
              #define main replay_main\n#include \"{home}\"\n#undef main\n\n\
@@ -178,9 +181,8 @@ impl<'a> Harness<'a> {
 
     /// Gives each call the result that the witness chose. Later calls repeat the last.
     fn stand_in(&self, name: &str, calls: &[&ReplayCall]) -> String {
-        let (ty, words) = (self.result_type(name), |prefix: &str| {
-            (0..WORDS).map(|index| format!("{prefix}a{index}")).collect::<Vec<_>>().join(", ")
-        });
+        let ty = self.result_type(name);
+        let words = |prefix: &str| (0..WORDS).map(|index| format!("{prefix}a{index}")).collect::<Vec<_>>().join(", ");
         let mut text = String::from("\n");
         if calls.iter().any(|call| call.result.is_none()) {
             text += &format!("extern {ty} replay_real_{name}({}) __asm__(\"__real_{name}\");\n", words("replay_word "));
@@ -190,7 +192,10 @@ impl<'a> Harness<'a> {
             let writes: String = writes
                 .map(|(argument, offset, cells)| stores(&format!("(char *)a{argument} + {offset}"), cells, "    "))
                 .collect();
-            let result = call.result.map_or_else(|| format!("replay_real_{name}({})", words("")), value);
+            let result = match call.result {
+                Some(result) => value(result),
+                None => format!("replay_real_{name}({})", words("")),
+            };
             format!("{writes}    return ({ty}){result};\n")
         };
         let mut bodies: Vec<String> = calls.iter().map(|call| body(call)).collect();
@@ -241,8 +246,11 @@ impl<'a> Harness<'a> {
 
     fn call(&self) -> String {
         let entry = &self.program.functions[self.program.index[&self.witness.entry]];
-        let (name, signature) = (if entry.name == "main" { "replay_main" } else { &entry.name }, &entry.signature);
-        let (mut types, mut arguments, mut records) = (Vec::new(), Vec::new(), String::new());
+        let name = if entry.name == "main" { "replay_main" } else { &entry.name };
+        let signature = &entry.signature;
+        let mut types = Vec::new();
+        let mut arguments = Vec::new();
+        let mut records = String::new();
         for (index, argument) in self.replay.arguments.iter().enumerate() {
             let (ty, text) =
                 match (signature.by_value.get(index).copied().flatten(), entry.body.type_of(Var(index as u32))) {
@@ -269,10 +277,10 @@ impl<'a> Harness<'a> {
         } else {
             "void".to_owned()
         };
-        match signature.by_value.iter().skip(signature.returns_record.into()).any(Option::is_some) {
-            // The harness does not know the structs' C names, so it passes others of the same size.
-            true => format!("{{ {records}(({result} (*)({})){name})({}); }}", types.join(", "), arguments.join(", ")),
-            false => format!("{name}({})", arguments.join(", ")),
+        if signature.by_value.iter().skip(signature.returns_record.into()).any(Option::is_some) {
+            format!("{{ {records}(({result} (*)({})){name})({}); }}", types.join(", "), arguments.join(", "))
+        } else {
+            format!("{name}({})", arguments.join(", "))
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::report::Finding;
 use crate::scan::Source;
 use crate::witness::Witness;
 pub use harness::Harness;
-use rayon::prelude::*;
+use rayon::prelude::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::OnceLock;
@@ -107,8 +107,8 @@ impl<'a> Runner<'a> {
         let rest = shlex::try_join(others.chain(flags.iter().map(String::as_str))).unwrap_or_default();
         let attempt = || {
             let folder = tempfile::tempdir_in(self.folder.path()).map_err(|error| error.to_string())?;
-            let (file, binary) =
-                (keep.map_or(folder.path().join("harness.c"), Path::to_owned), folder.path().join("harness"));
+            let file = keep.map_or(folder.path().join("harness.c"), Path::to_owned);
+            let binary = folder.path().join("harness");
             let text = harness.text(&home.path, &format!("{} -iquote . {} {rest}", self.compiler, file.display()));
             std::fs::write(&file, text).map_err(|error| format!("cannot write {}: {error}", file.display()))?;
             let objects = self

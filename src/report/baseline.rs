@@ -33,7 +33,8 @@ pub fn fingerprints(checks: &[Finding], sources: &Sources) -> Vec<Option<String>
 }
 
 fn hash(finding: &Finding, sources: &Sources) -> u64 {
-    let (span, file) = (&finding.span, sources.file(&finding.span.file));
+    let span = &finding.span;
+    let file = sources.file(&finding.span.file);
     let line = file.as_ref().and_then(|file| file.line(span.at.line)).unwrap_or_default();
     let (before, after) = line.split_at((span.at.column.saturating_sub(1) as usize).min(line.len()));
     let comment = after.windows(2).take(4 * CONTEXT_BYTES).position(|pair| pair == b"//" || pair == b"/*");

@@ -51,7 +51,8 @@ fn data(out: &mut dyn Write, class: &str, value: &Value) -> io::Result<()> {
 }
 
 fn check(review: &Review, finding: &Finding, standing: &Standing) -> Value {
-    let (span, file) = (&finding.span, review.sources.file(&finding.span.file));
+    let span = &finding.span;
+    let file = review.sources.file(&finding.span.file);
     let rest = file.as_ref().and_then(|file| file.line(span.at.line)?.get(span.at.column.checked_sub(1)? as usize..));
     let after = Position { column: span.at.column + rest.map_or(1, token_length) as u32, ..span.at };
     let places = |places: &[(Span, String)]| -> Vec<Value> {

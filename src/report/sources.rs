@@ -31,7 +31,8 @@ impl Sources {
 
     /// A position's column in UTF-16 units, from 1, as SARIF and JavaScript count.
     pub fn utf16_column(&self, name: &str, position: Position) -> usize {
-        let (file, bytes) = (self.file(name), position.column.saturating_sub(1) as usize);
+        let file = self.file(name);
+        let bytes = position.column.saturating_sub(1) as usize;
         let before = file.as_ref().and_then(|file| file.line(position.line)).and_then(|line| line.get(..bytes));
         1 + before.filter(|before| !before.is_ascii()).map_or(bytes, |before| to_text(before).encode_utf16().count())
     }
@@ -47,9 +48,10 @@ impl Sources {
         let (mut uri, path) =
             whole.strip_prefix(top).map_or(("file://".to_owned(), &*whole), |inside| (String::new(), inside));
         for byte in path.to_string_lossy().bytes() {
-            match byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
-                true => uri.push(char::from(byte)),
-                false => _ = write!(uri, "%{byte:02X}"),
+            if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
+                uri.push(char::from(byte))
+            } else {
+                _ = write!(uri, "%{byte:02X}")
             }
         }
         uri

@@ -20,7 +20,8 @@ struct Suppression {
 
 /// Gives, for each check, the reason that it is suppressed for, and warnings about the comments.
 pub fn apply(report: &Report, sources: &Sources, policy: &Policy) -> (Vec<Option<String>>, Vec<Problem>) {
-    let (mut reasons, mut warnings) = (vec![None; report.checks.len()], Vec::new());
+    let mut reasons = vec![None; report.checks.len()];
+    let mut warnings = Vec::new();
     let files = report.sources.iter().filter_map(|name| sources.file(name));
     let suppressions: Vec<_> = files.flat_map(|file| read(&file, &mut warnings)).collect();
     if suppressions.is_empty() {
@@ -34,7 +35,9 @@ pub fn apply(report: &Report, sources: &Sources, policy: &Policy) -> (Vec<Option
     {
         let checks = by_line.get(&(&comment.file, *line, *rule)).map_or(&[][..], Vec::as_slice);
         let findings: Vec<_> = checks.iter().filter(|&&index| report.checks[index].level.is_some()).collect();
-        findings.iter().for_each(|&&index| reasons[index] = Some(reason.clone()));
+        for &&index in &findings {
+            reasons[index] = Some(reason.clone());
+        }
         // Code that was not analysed may still need its comment.
         let around = report.functions.iter().rfind(|it| it.span.file == comment.file && it.span.at.line <= *line);
         let is_unseen = checks.is_empty() && (policy.is_partial || around.is_some_and(|it| it.skipped.is_some()));
@@ -52,16 +55,22 @@ fn read(file: &SourceFile, warnings: &mut Vec<Problem>) -> Vec<Suppression> {
         return found;
     }
     // The suppressions from `settled` on are waiting for the next line of code.
-    let (mut last_code, mut settled) = (None, 0);
+    let mut last_code = None;
+    let mut settled = 0;
     for piece in pieces(&file.bytes) {
-        let (text, line_at) = (&file.bytes[piece.clone()], |offset: usize| file.position(offset as u32).line);
+        let text = &file.bytes[piece.clone()];
+        let line_at = |offset: usize| file.position(offset as u32).line;
         if !is_comment(text) {
-            found[settled..].iter_mut().for_each(|waiting| waiting.line = line_at(piece.start));
+            for waiting in &mut found[settled..] {
+                waiting.line = line_at(piece.start);
+            }
             // A byte-order mark is no code.
-            (last_code, settled) = (Some(piece.start).filter(|_| text[0].is_ascii()).or(last_code), found.len());
+            last_code = Some(piece.start).filter(|_| text[0].is_ascii()).or(last_code);
+            settled = found.len();
             continue;
         }
-        let (body, comment) = (to_text(&text[2..]), file.span(piece.start as u32, piece.end as u32));
+        let body = to_text(&text[2..]);
+        let comment = file.span(piece.start as u32, piece.end as u32);
         let body = body.trim_end_matches("*/").trim_start_matches(['/', '*', '!']).trim();
         let Some(order) = body.strip_prefix(MARK).map(str::trim_start).filter(|order| order.starts_with("ignore"))
         else {

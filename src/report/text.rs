@@ -28,7 +28,8 @@ fn describe(finding: &Finding, sources: &Sources) -> Vec<Group<'static>> {
         Some(Level::Warning) => Heading::WARNING,
         _ => Heading::NOTE,
     };
-    let (place, label) = (quote(&finding.span, finding.label.as_deref(), sources), finding.label.as_ref());
+    let place = quote(&finding.span, finding.label.as_deref(), sources);
+    let label = finding.label.as_ref();
     // The message ends with the label, which the caret shows if the line is quoted.
     let short =
         label.filter(|_| matches!(place, Element::Cause(_))).and_then(|label| finding.message.strip_suffix(label));
@@ -50,9 +51,10 @@ pub fn inputs(witness: &WitnessReport) -> String {
     if witness.inputs.len() > INPUTS_SHOWN {
         shown.push(format!("and {} more", witness.inputs.len() - INPUTS_SHOWN));
     }
-    match shown.is_empty() {
-        true => format!("run `{}`, which needs no input", witness.entry),
-        false => format!("run `{}` with {}", witness.entry, shown.join(", ")),
+    if shown.is_empty() {
+        format!("run `{}`, which needs no input", witness.entry)
+    } else {
+        format!("run `{}` with {}", witness.entry, shown.join(", "))
     }
 }
 
@@ -66,7 +68,8 @@ fn witness(witness: &WitnessReport) -> Vec<String> {
 
 /// The source line with a caret under the operator and its operands underlined, or else only the place.
 fn quote(span: &Span, label: Option<&str>, sources: &Sources) -> Element<'static> {
-    let (path, file) = (printable(&span.file), (span.at.line > 0).then(|| sources.file(&span.file)).flatten());
+    let path = printable(&span.file);
+    let file = (span.at.line > 0).then(|| sources.file(&span.file)).flatten();
     let Some(line) =
         file.as_ref().and_then(|file| file.line(span.at.line)).filter(|line| line.len() <= LINE_BYTES_QUOTED)
     else {
@@ -79,7 +82,8 @@ fn quote(span: &Span, label: Option<&str>, sources: &Sources) -> Element<'static
     let at = (span.at.column.saturating_sub(1) as usize).min(line.len());
     let after = if at == whole.start { whole.end } else { whole.end.min(at + token_length(&line[at..])) };
     // Decoding changes lengths, so the line is put together from the parts between the marks.
-    let (mut text, mut from) = (String::new(), 0);
+    let mut text = String::new();
+    let mut from = 0;
     let left_end = whole.start + line[whole.start..at].trim_ascii_end().len();
     let right_start = whole.end - line[after..whole.end].trim_ascii_start().len();
     let [start, left_end, at, after, right_start, end, _] =

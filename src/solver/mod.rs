@@ -81,9 +81,12 @@ impl Solver {
         let answer = if result.is_unsat() {
             Answer::Unsat
         } else if result.is_sat() {
-            let number = |term: cvc5::Term| match term.is_integer_value() {
-                true => term.integer_value().ok()?.parse().ok(),
-                false => term.is_boolean_value().then(|| term.boolean_value().ok()).flatten().map(i128::from),
+            let number = |term: cvc5::Term| {
+                if term.is_integer_value() {
+                    term.integer_value().ok()?.parse().ok()
+                } else {
+                    term.is_boolean_value().then(|| term.boolean_value().ok()).flatten().map(i128::from)
+                }
             };
             Answer::Sat(if wanted.is_empty() {
                 Vec::new()

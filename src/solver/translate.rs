@@ -30,8 +30,16 @@ impl<'a> Translator<'a> {
         terms: &'a Terms,
         hint: &'a dyn Fn(Term) -> Option<Range>,
     ) -> Translator<'a> {
-        let (done, choices, functions) = Default::default();
-        Translator { manager, terms, hint, done, choices, functions, side_conditions: Vec::new(), logic: Logic::Linear }
+        Translator {
+            manager,
+            terms,
+            hint,
+            done: FxHashMap::default(),
+            choices: FxHashMap::default(),
+            functions: FxHashMap::default(),
+            side_conditions: Vec::new(),
+            logic: Logic::Linear,
+        }
     }
 
     pub fn finish(self) -> (Logic, Vec<Smt>) {
@@ -114,7 +122,8 @@ impl<'a> Translator<'a> {
         if let Some(known) = self.done.get(&term) {
             return Ok(known.clone());
         }
-        let (node, info) = (self.terms.node(term), *self.terms.info(term));
+        let node = self.terms.node(term);
+        let info = *self.terms.info(term);
         let mut parts = match node {
             Node::Binary(..) => Vec::new(),
             _ => node.children().into_iter().map(|child| self.term(child)).collect::<Result<Vec<_>>>()?,
@@ -124,7 +133,8 @@ impl<'a> Translator<'a> {
             Node::Big(value) => self.big(value)?,
             Node::Choice(join, way) => self.choice(*join, *way)?,
             Node::Var(number) => {
-                let (sort, name) = (self.sort(info.sort)?, format!("v{number}"));
+                let sort = self.sort(info.sort)?;
+                let name = format!("v{number}");
                 if info.open { self.manager.mk_var(sort, &name)? } else { self.manager.mk_const(sort, &name)? }
             }
             Node::Apply(function, arguments) => {
@@ -183,7 +193,8 @@ impl<'a> Translator<'a> {
     }
 
     fn wrap(&mut self, ty: IntType, value: &Smt, range: Range) -> Result<Smt> {
-        let (lowest, period) = (self.big(&ty.lowest())?, self.big(&(BigInt::from(1) << ty.bits))?);
+        let lowest = self.big(&ty.lowest())?;
+        let period = self.big(&(BigInt::from(1) << ty.bits))?;
         match ty.limits().filter(|(lo, hi)| range.within(Range::new(lo - (hi - lo + 1), hi + (hi - lo + 1)))) {
             Some((lo, hi)) => {
                 let mut wrapped = value.clone();
@@ -191,7 +202,8 @@ impl<'a> Translator<'a> {
                     [(range.lo < lo, Kind::Lt, lo, Kind::Add), (range.hi > hi, Kind::Gt, hi, Kind::Sub)]
                 {
                     if can_leave {
-                        let (leaves, moved) = (self.with_int(test, value, limit)?, self.make(back, [value, &period])?);
+                        let leaves = self.with_int(test, value, limit)?;
+                        let moved = self.make(back, [value, &period])?;
                         wrapped = self.make(Kind::Ite, [&leaves, &moved, &wrapped])?;
                     }
                 }
@@ -222,7 +234,8 @@ impl<'a> Translator<'a> {
             }
             _ => {}
         }
-        let (x, y) = (self.term(a)?, self.term(b)?);
+        let x = self.term(a)?;
+        let y = self.term(b)?;
         match op {
             Operator::Add | Operator::Pow2 => self.make(Kind::Add, [&x, &y]),
             Operator::Mul => self.make(Kind::Mult, [&x, &y]),
@@ -236,7 +249,8 @@ impl<'a> Translator<'a> {
                 let kind = if op == Operator::Div { Kind::IntsDivision } else { Kind::IntsModulus };
                 let mut result = self.make(kind, [&x, &y])?;
                 if self.terms.range(a).lo < 0 {
-                    let (is_negative, magnitude) = (self.with_int(Kind::Lt, &x, 0)?, self.make(Kind::Neg, [&x])?);
+                    let is_negative = self.with_int(Kind::Lt, &x, 0)?;
+                    let magnitude = self.make(Kind::Neg, [&x])?;
                     let mirrored = self.make(kind, [&magnitude, &y])?;
                     let mirrored = self.make(Kind::Neg, [&mirrored])?;
                     result = self.make(Kind::Ite, [&is_negative, &mirrored, &result])?;
@@ -260,12 +274,13 @@ impl<'a> Translator<'a> {
     /// One case for each likely count. For any other, the result is only known to be a function.
     fn shift(&mut self, kind: Kind, value: Term, count: Term) -> Result<Smt> {
         let counts = self.likely(count).meet(Range::new(0, 127));
-        let (value, count) = (self.term(value)?, self.term(count)?);
+        let value = self.term(value)?;
+        let count = self.term(count)?;
         let function = u32::MAX - 1 - u32::from(kind == Kind::Mult);
         let mut result = self.call(function, vec![value.clone(), count.clone()], &[Sort::Int; 2], Sort::Int)?;
         for exponent in counts.lo..=counts.hi {
-            let (power, is_it) =
-                (self.big(&(BigInt::from(1) << exponent))?, self.with_int(Kind::Equal, &count, exponent)?);
+            let power = self.big(&(BigInt::from(1) << exponent))?;
+            let is_it = self.with_int(Kind::Equal, &count, exponent)?;
             let shifted = self.make(kind, [&value, &power])?;
             result = self.make(Kind::Ite, [&is_it, &shifted, &result])?;
         }
@@ -280,9 +295,11 @@ impl<'a> Translator<'a> {
     }
 
     fn and(&mut self, a: Term, b: Term, ty: IntType, is_open: bool) -> Result<Smt> {
-        let (x, y) = (self.term(a)?, self.term(b)?);
+        let x = self.term(a)?;
+        let y = self.term(b)?;
         if let Some(mask) = self.terms.constant(b) {
-            let (mut rest, mut runs) = (if mask < 0 { !mask } else { mask }, vec![self.int(0)?]);
+            let mut rest = if mask < 0 { !mask } else { mask };
+            let mut runs = vec![self.int(0)?];
             while rest != 0 {
                 let low = rest.trailing_zeros();
                 let high = low + (rest >> low).trailing_ones();
@@ -292,13 +309,15 @@ impl<'a> Translator<'a> {
             let kept = self.fold(Kind::Add, runs)?;
             return if mask < 0 { self.make(Kind::Sub, [&x, &kept]) } else { Ok(kept) };
         }
-        let (left, right) = (self.terms.range(a), self.terms.range(b));
+        let left = self.terms.range(a);
+        let right = self.terms.range(b);
         if let Some(narrow) =
             [left, right].into_iter().find(|range| range.within(Range::new(0, (1 << SPELLED_BITS) - 1)))
         {
             let mut bits = vec![self.int(0)?];
             for bit in 0..narrow.mask().count_ones() {
-                let (own, other) = (self.bit_field(&x, bit, bit + 1)?, self.bit_field(&y, bit, bit + 1)?);
+                let own = self.bit_field(&x, bit, bit + 1)?;
+                let other = self.bit_field(&y, bit, bit + 1)?;
                 let is_clear = self.with_int(Kind::Equal, &own, 0)?;
                 bits.push(self.make(Kind::Ite, [&is_clear, &own, &other])?);
             }
@@ -307,24 +326,26 @@ impl<'a> Translator<'a> {
         // Otherwise only its bounds are known.
         let both = self.call(u32::MAX, vec![x.clone(), y.clone()], &[Sort::Int; 2], Sort::Int)?;
         if !is_open {
-            let (sum, is_natural) = (self.make(Kind::Add, [&x, &y])?, self.with_int(Kind::Geq, &both, 0)?);
+            let sum = self.make(Kind::Add, [&x, &y])?;
+            let is_natural = self.with_int(Kind::Geq, &both, 0)?;
             let either = self.make(Kind::Sub, [&sum, &both])?;
             let signs = [self.with_int(Kind::Lt, &x, 0)?, self.with_int(Kind::Lt, &y, 0)?];
-            let (both_negative, one_negative) =
-                (self.fold(Kind::And, signs.to_vec())?, self.fold(Kind::Or, signs.to_vec())?);
-            let (either_negative, is_negative) =
-                (self.with_int(Kind::Lt, &either, 0)?, self.make(Kind::Not, [&is_natural])?);
+            let both_negative = self.fold(Kind::And, signs.to_vec())?;
+            let one_negative = self.fold(Kind::Or, signs.to_vec())?;
+            let either_negative = self.with_int(Kind::Lt, &either, 0)?;
+            let is_negative = self.make(Kind::Not, [&is_natural])?;
             let mut facts = vec![
                 self.make(Kind::Equal, [&both_negative, &is_negative])?,
                 self.make(Kind::Equal, [&one_negative, &either_negative])?,
             ];
             for (operand, sign) in [&x, &y].into_iter().zip(&signs) {
-                let (same_sign, is_below) =
-                    (self.make(Kind::Equal, [sign, &is_negative])?, self.make(Kind::Leq, [&both, operand])?);
+                let same_sign = self.make(Kind::Equal, [sign, &is_negative])?;
+                let is_below = self.make(Kind::Leq, [&both, operand])?;
                 facts.push(self.make(Kind::Implies, [&same_sign, &is_below])?);
             }
             if let Some((lo, hi)) = ty.limits() {
-                let (mut given, mut results) = (Vec::new(), Vec::new());
+                let mut given = Vec::new();
+                let mut results = Vec::new();
                 for (kind, limit) in [(Kind::Geq, lo), (Kind::Leq, hi)] {
                     given.extend([self.with_int(kind, &x, limit)?, self.with_int(kind, &y, limit)?]);
                     let xor = self.make(Kind::Sub, [&either, &both])?;
@@ -334,7 +355,8 @@ impl<'a> Translator<'a> {
                         self.with_int(kind, &xor, limit)?,
                     ]);
                 }
-                let (given, results) = (self.fold(Kind::And, given)?, self.fold(Kind::And, results)?);
+                let given = self.fold(Kind::And, given)?;
+                let results = self.fold(Kind::And, results)?;
                 facts.push(self.make(Kind::Implies, [&given, &results])?);
             }
             self.side_conditions.extend(facts);
@@ -343,7 +365,8 @@ impl<'a> Translator<'a> {
     }
 
     fn collection(&mut self, op: SetOp, sort: Sort, operands: Vec<Smt>) -> Result<Smt> {
-        let (smt_sort, is_set) = (self.sort(sort)?, sort == Sort::Set);
+        let smt_sort = self.sort(sort)?;
+        let is_set = sort == Sort::Set;
         let pick = |for_set, for_bag| if is_set { for_set } else { for_bag };
         let (kind, operands) = match op {
             SetOp::Of if operands.is_empty() => {

@@ -16,8 +16,8 @@ pub fn read_text(path: &str) -> Result<String, Problem> {
 /// Reads a JSON file. `what` names the kind of file that it should be.
 pub fn read_json<T: serde::de::DeserializeOwned>(path: &str, what: &str) -> Result<T, Problem> {
     serde_json::from_str(&read_text(path)?).map_err(|error| {
-        let (span, text) =
-            (Span::point(path.into(), error.line() as u32, error.column().max(1) as u32), error.to_string());
+        let span = Span::point(path.into(), error.line() as u32, error.column().max(1) as u32);
+        let text = error.to_string();
         let cause = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
         Problem::error(span, format!("this is not {what}: {cause}"))
     })

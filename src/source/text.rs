@@ -62,7 +62,9 @@ pub fn argument_lists(text: &str, keyword: &str, separator: &str) -> Vec<Vec<Str
     let all: Vec<Piece> = tokens(text.as_bytes()).collect();
     let word = |index: usize| all.get(index).and_then(|piece| text.get(piece.clone())).unwrap_or("");
     let list_at = |open: usize| {
-        let (mut depth, mut from, mut parts) = (0, all[open].end, Vec::new());
+        let mut depth = 0;
+        let mut from = all[open].end;
+        let mut parts = Vec::new();
         for (index, piece) in all.iter().enumerate().skip(open) {
             depth += i32::from(matches!(word(index), "(" | "[" | "{"));
             depth -= i32::from(matches!(word(index), ")" | "]" | "}"));
@@ -82,7 +84,8 @@ pub fn argument_lists(text: &str, keyword: &str, separator: &str) -> Vec<Vec<Str
 /// The bytes that a narrow string or character literal stands for.
 pub fn unescape(literal: &[u8]) -> Option<Vec<u8>> {
     let [quote @ (b'"' | b'\''), body @ .., last] = literal.strip_prefix(b"u8").unwrap_or(literal) else { return None };
-    let (mut body, mut bytes) = ((quote == last).then_some(body)?, Vec::new());
+    let mut body = (quote == last).then_some(body)?;
+    let mut bytes = Vec::new();
     let number = |digits: &mut &[u8], radix: u32, most: usize| {
         let count = digits.iter().take(most).take_while(|byte| char::from(**byte).is_digit(radix)).count();
         let value = u32::from_str_radix(std::str::from_utf8(&digits[..count]).ok()?, radix).ok()?;

@@ -121,7 +121,10 @@ pub struct Prototype {
 
 impl Node {
     pub fn children(&self) -> Vec<&Node> {
-        use NodeKind::*;
+        use NodeKind::{
+            Binary, Call, Cast, Collection, Conditional, Field, Heap, Index, Infinity, Int, Interval, Let, Name,
+            Primed, Quantified, SizeOf, Unary,
+        };
         match &self.kind {
             Int(..) | Name(_) | Primed(_) | Infinity(_) | SizeOf(_) => Vec::new(),
             Unary(_, a) | Field(a, _) | Cast(_, a) | Quantified(_, _, a) => vec![a],

@@ -45,7 +45,9 @@ impl Builder {
                 old.ensures.extend_from_slice(&new.ensures);
             }
             (all @ [_, ..], [new]) if new.requires.is_trivial() => {
-                all.iter_mut().for_each(|old| old.ensures.extend_from_slice(&new.ensures))
+                for old in all.iter_mut() {
+                    old.ensures.extend_from_slice(&new.ensures);
+                }
             }
             _ => next.drafts.extend(drafts),
         }
@@ -72,13 +74,16 @@ impl Builder {
 
     fn cases(&mut self, resolver: &mut Resolver, items: &[Item], outer: &Formula, primes: bool) -> Result<Vec<Draft>> {
         let fresh = || Draft { requires: outer.clone(), ensures: Vec::new() };
-        let (mut done, mut open) = (Vec::new(), Some(fresh()));
+        let mut done = Vec::new();
+        let mut open = Some(fresh());
         // Inside a behavior: what it assumes, or `None` if that was left out.
         let mut behavior: Option<Option<Spec>> = None;
-        let (mut saw_ensures, mut first_error) = (false, None);
+        let mut saw_ensures = false;
+        let mut first_error = None;
         for item in items {
             let is_ensures = matches!(item.kind, ItemKind::Ensures(_));
-            (resolver.in_ensures, resolver.primes_in_use) = (is_ensures, is_ensures && primes);
+            resolver.in_ensures = is_ensures;
+            resolver.primes_in_use = is_ensures && primes;
             if matches!(item.kind, ItemKind::Requires(_) | ItemKind::Case(_))
                 && behavior.is_none()
                 && std::mem::take(&mut saw_ensures)
@@ -90,7 +95,8 @@ impl Builder {
                 ItemKind::Case(arms) => {
                     let shared = open.take().unwrap_or_else(fresh).requires;
                     arms.iter().try_for_each(|(guard, items)| {
-                        (resolver.in_ensures, resolver.primes_in_use) = (false, false);
+                        resolver.in_ensures = false;
+                        resolver.primes_in_use = false;
                         let requires = shared.star(&resolver.formula(guard)?);
                         done.extend(self.cases(resolver, items, &requires, primes)?);
                         Ok(())
@@ -227,7 +233,9 @@ impl Builder {
         contract.domain = self.drafts.iter().map(|draft| draft.requires.clone()).collect();
         for Draft { mut requires, ensures } in self.drafts {
             if ensures.iter().all(|clause| !clause.formula.0.is_empty()) {
-                requires.0.iter_mut().for_each(|normal| take_out(normal, &errors));
+                for normal in &mut requires.0 {
+                    take_out(normal, &errors);
+                }
                 contract.cases.push(Case { requires, ensures, ioc: None });
             }
         }
@@ -254,8 +262,11 @@ fn take_out(normal: &mut Disjunct, errors: &[Case]) {
     let own = normal.clone();
     for error in errors.iter().flat_map(|case| &case.requires.0) {
         let mut logicals = Vec::new();
-        Formula(vec![own.clone()])
-            .walk(&mut |spec| logicals.extend(matches!(spec, Spec::Logical(_)).then(|| spec.clone())));
+        Formula(vec![own.clone()]).walk(&mut |spec| {
+            if matches!(spec, Spec::Logical(_)) {
+                logicals.push(spec.clone());
+            }
+        });
         let is_new = |spec: &&Spec| !matches!(spec, Spec::Valid(_)) && own.pure.iter().all(|(known, _)| known != *spec);
         let facts: Vec<Spec> = error.pure.iter().map(|(spec, _)| spec).filter(is_new).cloned().collect();
         let is_foreign = |spec: &Spec| matches!(spec, Spec::Logical(_)) && !logicals.contains(spec);

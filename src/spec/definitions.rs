@@ -94,7 +94,9 @@ pub fn resolve(
 fn leave_out(cx: &mut Context, item: &Item, sym: Sym, error: Error) -> Error {
     let signatures = &mut *cx.signatures;
     signatures.predicates.retain(|_, signature| signature.sym != sym);
-    signatures.functions.values_mut().for_each(|overloads| overloads.retain(|signature| signature.sym != sym));
+    for overloads in signatures.functions.values_mut() {
+        overloads.retain(|signature| signature.sym != sym);
+    }
     if let ItemKind::Predicate { name, .. }
     | ItemKind::Logic { name, .. }
     | ItemKind::LeftOut { defines: Some(name), .. } = &item.kind
@@ -143,10 +145,9 @@ impl Resolver<'_, '_> {
                 let overloads = self.cx.signatures.functions.get(name).into_iter().flatten();
                 let signature = overloads.into_iter().find(|signature| signature.sym == sym).cloned();
                 let signature = signature.ok_or_else(|| Error::new(item.range, "this definition is not declared"))?;
-                params
-                    .iter()
-                    .zip(&signature.params)
-                    .for_each(|(param, ty)| self.add_parameter(&param.name, Some(*ty), item.range));
+                for (param, ty) in params.iter().zip(&signature.params) {
+                    self.add_parameter(&param.name, Some(*ty), item.range);
+                }
                 self.labels = labels.iter().cloned().zip((0..).map(Label::Param)).collect();
                 let is_condition = signature.result == Ty::Condition;
                 let mut resolve = |body| {
@@ -168,7 +169,8 @@ impl Resolver<'_, '_> {
             ItemKind::Lemma(name, from, to) => {
                 self.add_parameter("self", None, item.range);
                 let (from, to) = self.settle(|resolver| {
-                    let (from, to) = (resolver.formula(from), resolver.formula(to));
+                    let from = resolver.formula(from);
+                    let to = resolver.formula(to);
                     Ok((from?, to?))
                 })?;
                 Ok(Definition::Lemma(Lemma { name: name.clone(), logicals: self.core_logicals(), from, to }))
@@ -188,9 +190,9 @@ impl Resolver<'_, '_> {
         let known =
             self.cx.signatures.predicates.get(name).map(|signature| signature.params.clone()).unwrap_or_default();
         let names = std::iter::once("self").chain(params.iter().map(|param| param.name.as_str()));
-        names
-            .enumerate()
-            .for_each(|(index, name)| self.add_parameter(name, known.get(index).copied().flatten(), range));
+        for (index, name) in names.enumerate() {
+            self.add_parameter(name, known.get(index).copied().flatten(), range);
+        }
         // A predicate describes its own footprint, so a name in it is never a global.
         let unit = self.cx.unit;
         let hidden = unit.names.globals.keys().filter(|global| {
@@ -199,28 +201,36 @@ impl Resolver<'_, '_> {
         });
         let mut hidden: Vec<_> = hidden.collect();
         hidden.sort();
-        hidden.into_iter().for_each(|global| self.add_parameter(global, None, range));
+        for global in hidden {
+            self.add_parameter(global, None, range);
+        }
         let resolved = self.settle(|resolver| {
             let body = body.as_ref().map(|body| resolver.formula(body)).transpose();
             let invariant = invariant.as_ref().map(|invariant| resolver.condition(invariant)).transpose();
             Ok((body?, invariant?))
         });
         if let Some(signature) = self.cx.signatures.predicates.get_mut(name) {
-            signature.params.iter_mut().zip(&self.logicals).for_each(|(param, var)| *param = var.ty);
+            for (param, var) in signature.params.iter_mut().zip(&self.logicals) {
+                *param = var.ty;
+            }
         }
         let (mut body, invariant) = resolved?;
         let mut reads_memory = false;
         let mut note =
             |spec: &Spec| reads_memory |= matches!(spec, Spec::Load(..) | Spec::Strlen(_) | Spec::Decimal(_));
-        body.iter().for_each(|body| body.walk(&mut note));
-        invariant.iter().for_each(|invariant| invariant.walk(&mut note));
+        if let Some(body) = &body {
+            body.walk(&mut note);
+        }
+        if let Some(invariant) = &invariant {
+            invariant.walk(&mut note);
+        }
         if reads_memory {
             return Err(Error::new(range, "a predicate reads memory through its points-to facts only"));
         }
         for guard in (0..=params.len() as u32).filter_map(|index| self.declared_range(index)) {
-            body.iter_mut()
-                .flat_map(|body| &mut body.0)
-                .for_each(|case| case.pure.push((guard.clone(), "the parameter's type".to_owned())));
+            for case in body.iter_mut().flat_map(|body| &mut body.0) {
+                case.pure.push((guard.clone(), "the parameter's type".to_owned()));
+            }
         }
         let params = params.len() as u32 + 1;
         Ok(Definition::Predicate(Predicate {

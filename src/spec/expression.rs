@@ -110,14 +110,16 @@ impl Resolver<'_, '_> {
             NodeKind::Unary(op, operand) => self.unary(op, operand),
             NodeKind::Binary(op, a, b) => self.binary(op, a, b, range),
             NodeKind::Conditional(test, yes, no) => {
-                let (test, (yes, no)) = (self.condition(test)?, self.pair(yes, no)?);
+                let test = self.condition(test)?;
+                let (yes, no) = self.pair(yes, no)?;
                 if yes.ty == Ty::Condition && no.ty == Ty::Condition {
                     return Ok(condition(Spec::And(vec![
                         test.clone().implies(yes.spec),
                         Spec::Or(vec![test, no.spec]),
                     ])));
                 }
-                let (yes, no) = (as_term(yes), as_term(no));
+                let yes = as_term(yes);
+                let no = as_term(no);
                 let ty = if self.sort(Some(yes.ty)) == Sort::Int {
                     Ty::Math(self.common_limit(yes.ty, no.ty))
                 } else {
@@ -127,7 +129,8 @@ impl Resolver<'_, '_> {
             }
             NodeKind::Call(name, labels, arguments) => self.call(name, labels, arguments, range),
             NodeKind::Cast(ty, operand) => {
-                let (ty, operand) = (self.logic_type(ty, range)?, self.term(operand)?.spec);
+                let ty = self.logic_type(ty, range)?;
+                let operand = self.term(operand)?.spec;
                 let spec = match (ty, self.limit_of(ty)) {
                     (Ty::C(ty), _) if self.cx.types[ty].kind == Kind::Bool => {
                         as_term(condition(Spec::compare(Comparison::Ne, operand, Spec::int(0)))).spec
@@ -171,7 +174,8 @@ impl Resolver<'_, '_> {
 
     /// Brings variables into scope, and gives the ranges that their C types imply.
     pub(super) fn open_binders(&mut self, binders: &[Binder], range: Range) -> Result<(Vec<u32>, Vec<Spec>)> {
-        let (mut vars, mut guard) = (Vec::new(), Vec::new());
+        let mut vars = Vec::new();
+        let mut guard = Vec::new();
         for binder in binders {
             let index = self.binder(binder, range)?;
             guard.extend(self.declared_range(index));
@@ -267,8 +271,10 @@ impl Resolver<'_, '_> {
 
     /// Types two nodes so that `\inf` in either takes its type from the other.
     pub(super) fn pair(&mut self, a: &Node, b: &Node) -> Result<(Typed, Typed)> {
-        let (mut x, mut y) = (self.typed(a)?, self.typed(b)?);
-        let (a_has, b_has) = (has_infinity(a), has_infinity(b));
+        let mut x = self.typed(a)?;
+        let mut y = self.typed(b)?;
+        let a_has = has_infinity(a);
+        let b_has = has_infinity(b);
         if a_has || b_has {
             let (own, other) = if a_has { (x.ty, y.ty) } else { (y.ty, x.ty) };
             let outer = self.limit;
@@ -276,7 +282,8 @@ impl Resolver<'_, '_> {
             let again = [(a_has, a), (b_has, b)].map(|(has, node)| has.then(|| self.typed(node)).transpose());
             self.limit = outer;
             let [again_a, again_b] = again;
-            (x, y) = (again_a?.unwrap_or(x), again_b?.unwrap_or(y));
+            x = again_a?.unwrap_or(x);
+            y = again_b?.unwrap_or(y);
         }
         Ok((x, y))
     }
@@ -375,7 +382,8 @@ impl Resolver<'_, '_> {
         if let Some(op) = comparisons.into_iter().find(|comparison| comparison.symbol() == op) {
             return self.comparison(op, a, b, range).map(condition);
         }
-        let (mut x, mut y) = (self.typed(a)?, self.typed(b)?);
+        let mut x = self.typed(a)?;
+        let mut y = self.typed(b)?;
         let is_logical = x.ty == Ty::Condition || y.ty == Ty::Condition;
         match op {
             "in" | "notin" => {
@@ -392,7 +400,8 @@ impl Resolver<'_, '_> {
                 self.on_collections(SetOp::Subset, vec![x, y], range).map(|typed| condition(typed.spec))
             }
             "&&" | "**" | "||" | "==>" | "<==>" | "&" | "|" if is_logical || op.len() > 1 => {
-                let (x, y) = (self.as_condition(x, a.range)?, self.as_condition(y, b.range)?);
+                let x = self.as_condition(x, a.range)?;
+                let y = self.as_condition(y, b.range)?;
                 Ok(condition(match op {
                     "||" | "|" => Spec::Or(vec![x, y]),
                     "==>" => x.implies(y),
@@ -415,7 +424,8 @@ impl Resolver<'_, '_> {
                 Ok(Typed { spec, ty: Ty::C(self.cx.types.pointer_to(element.ty)) })
             }
             _ => {
-                let (x, y) = (self.as_number(x, a.range)?, self.as_number(y, b.range)?);
+                let x = self.as_number(x, a.range)?;
+                let y = self.as_number(y, b.range)?;
                 Ok(self.arithmetic(op, x, y))
             }
         }
@@ -447,7 +457,8 @@ impl Resolver<'_, '_> {
 
     fn comparison(&mut self, op: Comparison, a: &Node, b: &Node, range: Range) -> Result<Spec> {
         let (x, y) = self.pair(a, b)?;
-        let (mut x, mut y) = (as_term(x), as_term(y));
+        let mut x = as_term(x);
+        let mut y = as_term(y);
         if op == Comparison::Eq {
             for side in [&x, &y] {
                 if let Spec::Logical(index) = side.spec {

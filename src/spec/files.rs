@@ -97,9 +97,13 @@ pub fn annotation_bodies(file: &SourceFile, comments: impl IntoIterator<Item = R
 impl SpecFile {
     pub fn new(name: &str, bytes: Vec<u8>) -> SpecFile {
         let source = SourceFile::new(name, to_text(&bytes).into_bytes());
-        let (bytes, mut macros, mut entries, mut problems) =
-            (&source.bytes, FxHashMap::default(), Vec::new(), Vec::new());
-        let (mut comments, mut code, mut definitions) = (Vec::new(), Vec::<text::Piece>::new(), Vec::new());
+        let bytes = &source.bytes;
+        let mut macros = FxHashMap::default();
+        let mut entries = Vec::new();
+        let mut problems = Vec::new();
+        let mut comments = Vec::new();
+        let mut code = Vec::<text::Piece>::new();
+        let mut definitions = Vec::new();
         let mut directive_end = 0;
         // Sorts the comments so far into definitions and a contract.
         let mut flush = |comments: &mut Vec<Range>| -> Vec<Range> {
@@ -127,8 +131,8 @@ impl SpecFile {
                 b";" => {
                     let open = code.iter().position(|token| bytes[token.start] == b'(').filter(|&open| open > 0);
                     if let Some((open, last)) = open.zip(code.last()) {
-                        let (name, prototype) =
-                            (to_text(&bytes[code[open - 1].clone()]), (code[0].start as u32, last.end as u32));
+                        let name = to_text(&bytes[code[open - 1].clone()]);
+                        let prototype = (code[0].start as u32, last.end as u32);
                         entries.push(Entry { name, prototype, annotations: flush(&mut comments) });
                     }
                     code.clear();

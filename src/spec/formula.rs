@@ -54,11 +54,13 @@ impl Resolver<'_, '_> {
             }
             NodeKind::Binary("&&" | "&" | "**", a, b) if is_spatial(node) || is_condition(a) || is_condition(b) => {
                 // Both sides are typed even if one fails, since each may tell the other's types.
-                let (a, b) = (self.disjuncts(a, roots), self.disjuncts(b, roots));
+                let a = self.disjuncts(a, roots);
+                let b = self.disjuncts(b, roots);
                 a?.star(&b?)
             }
             NodeKind::Binary("||" | "|", a, b) if is_spatial(node) => {
-                let (a, b) = (self.disjuncts(a, roots), self.disjuncts(b, roots));
+                let a = self.disjuncts(a, roots);
+                let b = self.disjuncts(b, roots);
                 Formula([a?.0, b?.0].concat())
             }
             NodeKind::Binary("==>", test, then) if is_spatial(then) => self.by_cases(test, then, None, roots)?,
@@ -81,7 +83,8 @@ impl Resolver<'_, '_> {
     }
 
     fn by_cases(&mut self, test: &Node, yes: &Node, no: Option<&Node>, roots: &FxHashSet<String>) -> Result<Formula> {
-        let (holds, text) = (self.condition(test)?, quote(self.file, test.range));
+        let holds = self.condition(test)?;
+        let text = quote(self.file, test.range);
         let no = no.map_or(Ok(Formula::truth()), |no| self.disjuncts(no, roots))?;
         let no = pure(holds.clone().negated(), format!("!({text})")).star(&no);
         Ok(Formula([pure(holds, text).star(&self.disjuncts(yes, roots)?).0, no.0].concat()))
@@ -124,7 +127,8 @@ impl Resolver<'_, '_> {
         if let (Some(object), Some(actual)) = (object.filter(|_| is_record), self.target_of(pointer.ty)) {
             let key = |ty| self.cx.types.record(ty).map(|record| record.key);
             if key(actual) != key(object) && self.cx.types[actual].kind != Kind::Void {
-                let (actual, object) = (&self.cx.types[actual].name, &self.cx.types[object].name);
+                let actual = &self.cx.types[actual].name;
+                let object = &self.cx.types[object].name;
                 return Err(Error::new(root.range, format!("this points to `{actual}`, not to `{object}`")));
             }
         }
@@ -198,7 +202,8 @@ impl Resolver<'_, '_> {
         });
         if let Some(expected) = expected {
             self.learn(&mut typed, expected);
-            let (wanted, given) = (self.sort(Some(expected)), self.sort(Some(typed.ty)));
+            let wanted = self.sort(Some(expected));
+            let given = self.sort(Some(typed.ty));
             if wanted != given && (wanted != Sort::Pointer || typed.spec != Spec::int(0)) {
                 return Err(Error::new(node.range, "this argument has the wrong kind of type"));
             }
@@ -218,10 +223,8 @@ impl Resolver<'_, '_> {
             // A struct or array inside a struct is named by its address. Another atom may describe it.
             let decayed = self.cx.types.pointee(member.ty).unwrap_or(member.ty);
             let pointer = self.cx.types.pointer_to(decayed);
-            let (name, addr) = (
-                self.argument(argument, Some(Ty::C(pointer)))?,
-                Spec::arith(Arith::Add, root.clone(), Spec::int(member.offset / 8)),
-            );
+            let name = self.argument(argument, Some(Ty::C(pointer)))?;
+            let addr = Spec::arith(Arith::Add, root.clone(), Spec::int(member.offset / 8));
             piece.disjunct.pure.push((Spec::compare(Comparison::Eq, name, addr), piece.text.clone()));
             if !argument.name().is_some_and(|name| piece.roots.contains(name)) {
                 self.own(root, member, None, piece);
@@ -231,11 +234,15 @@ impl Resolver<'_, '_> {
     }
 
     fn own(&mut self, root: &Spec, member: Member, value: Option<Spec>, piece: &mut Piece) {
-        let (types, offset) = (&self.cx.types, member.offset / 8);
+        let types = &self.cx.types;
+        let offset = member.offset / 8;
         let atom = match (types.access(member), types.record(member.ty)) {
             (Some(access), _) => Atom::Cell { root: root.clone(), offset, access, value },
             (_, Some(record)) if !record.is_union => {
-                return self.direct_members(member).into_iter().for_each(|inner| self.own(root, inner, None, piece));
+                for inner in self.direct_members(member) {
+                    self.own(root, inner, None, piece);
+                }
+                return;
             }
             _ => Atom::Bytes { root: root.clone(), offset, bytes: types[member.ty].bytes.unwrap_or(0) },
         };

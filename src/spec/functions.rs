@@ -101,7 +101,8 @@ impl Resolver<'_, '_> {
             }
             ("dom", [pointer, low, high]) => {
                 let (base, element) = self.elements_of(pointer)?;
-                let (low, high) = (self.number(low)?.spec, self.number(high)?.spec);
+                let low = self.number(low)?.spec;
+                let high = self.number(high)?.spec;
                 Ok(condition(Spec::Valid(Box::new(self.elements(base, element, low, high, range)?))))
             }
             ("valid" | "valid_read", [pointers]) => Ok(condition(Spec::Valid(Box::new(self.pointed_to(pointers)?)))),
@@ -167,7 +168,9 @@ impl Resolver<'_, '_> {
     fn combine(&mut self, op: SetOp, arguments: &[Node], range: Range) -> Result<Typed> {
         let mut operands = arguments.iter().map(|argument| self.typed(argument)).collect::<Result<Vec<_>>>()?;
         if let Some(ty) = operands.iter().map(|operand| operand.ty).find(|ty| matches!(ty, Ty::Set | Ty::Bag)) {
-            operands.iter_mut().for_each(|operand| self.learn(operand, ty));
+            for operand in &mut operands {
+                self.learn(operand, ty);
+            }
         }
         self.on_collections(op, operands, range)
     }
@@ -179,9 +182,10 @@ impl Resolver<'_, '_> {
         let given = sorts(&mut arguments.iter().map(|argument| argument.ty));
         let mut overloads = self.cx.signatures.functions.get(name).into_iter().flatten();
         let Some(signature) = overloads.find(|signature| sorts(&mut signature.params.iter().copied()) == given) else {
-            return Err(match self.cx.signatures.left_out.contains(name) {
-                true => Error::unsupported(range, format_args!("the definition of `{name}`")),
-                false => Error::new(range, format!("no definition of `{name}` takes these arguments")),
+            return Err(if self.cx.signatures.left_out.contains(name) {
+                Error::unsupported(range, format_args!("the definition of `{name}`"))
+            } else {
+                Error::new(range, format!("no definition of `{name}` takes these arguments"))
             });
         };
         if labels.len() != signature.labels && (labels.len() > 1 || signature.labels > 1) {
@@ -199,7 +203,8 @@ impl Resolver<'_, '_> {
 
     /// Elements `low` up to, but not including, `high`.
     fn elements(&self, base: Spec, element: Member, low: Spec, high: Spec, range: Range) -> Result<Region> {
-        let (start, end) = (self.scaled(low, element, range)?, self.scaled(high, element, range)?);
+        let start = self.scaled(low, element, range)?;
+        let end = self.scaled(high, element, range)?;
         Ok(Region { base, start, end, access: self.cx.types.access(element) })
     }
 

@@ -9,7 +9,8 @@ use crate::source::suggestion;
 impl Parser<'_> {
     /// Reads to the end. An item with a mistake gives an error, and reading goes on after it.
     pub fn items(&mut self) -> (Vec<Item>, Vec<Error>) {
-        let (mut items, mut errors) = (Vec::new(), Vec::new());
+        let mut items = Vec::new();
+        let mut errors = Vec::new();
         let mut open_blocks = 0;
         while self.kind(0).is_some() {
             if self.peek(0) == "axiomatic" && self.peek(2) == "{" {
@@ -29,7 +30,8 @@ impl Parser<'_> {
     }
 
     fn item(&mut self, items: &mut Vec<Item>) -> Result<()> {
-        let (start, from) = (self.here(), self.at);
+        let start = self.here();
+        let from = self.at;
         let mut keyword = self.peek(0).to_owned();
         let mut loop_number = None;
         if keyword == "check" && matches!(self.peek(1), "requires" | "ensures" | "loop" | "lemma") {
@@ -63,7 +65,8 @@ impl Parser<'_> {
     /// Moves from the item that starts at `from` to the next one.
     fn skip_item(&mut self, from: usize) {
         self.at = from + 1;
-        let (mut depth, mut after_end) = (0, false);
+        let mut depth = 0;
+        let mut after_end = false;
         while self.kind(0).is_some() {
             let text = self.peek(0);
             let starts_item = KEYWORDS.contains(&text) && after_end || matches!(text, "requires" | "ensures");
@@ -203,7 +206,8 @@ impl Parser<'_> {
 
     fn logic(&mut self, has_result: bool) -> Result<ItemKind> {
         let result = if has_result { Some(self.type_name()?) } else { None };
-        let (name, labels) = (self.word()?, self.labels()?);
+        let name = self.word()?;
+        let labels = self.labels()?;
         let mut params = Vec::new();
         if self.eat("(") {
             params = self.binders(")")?;
@@ -263,13 +267,20 @@ impl Parser<'_> {
         let mut params = Vec::new();
         while !matches!(self.peek(0), ")" | "...") && (self.peek(0), self.peek(1)) != ("void", ")") {
             let mut ty = self.type_name()?;
-            let (mut name, mut depth) = (String::new(), 0);
+            let mut name = String::new();
+            let mut depth = 0;
             while depth > 0 || !matches!(self.peek(0), "," | ")") {
                 match (self.kind(0), self.peek(0)) {
                     (None, _) => return self.expected("`)`"),
                     (Some(Kind::Word), word) if name.is_empty() => name = word.to_owned(),
-                    (_, "(") => (ty, depth) = (TypeName { base: "void".to_owned(), stars: 1 }, depth + 1),
-                    (_, "[") => (ty.stars, depth) = (ty.stars + 1, depth + 1),
+                    (_, "(") => {
+                        ty = TypeName { base: "void".to_owned(), stars: 1 };
+                        depth += 1;
+                    }
+                    (_, "[") => {
+                        ty.stars += 1;
+                        depth += 1;
+                    }
                     (_, ")" | "]") => depth -= 1,
                     _ => {}
                 }

@@ -95,7 +95,9 @@ impl Expander<'_> {
 /// The comma-separated parts of the parenthesised list that starts `tokens`, and its length.
 fn arguments(tokens: &[Token]) -> Option<(Vec<&[Token]>, usize)> {
     tokens.first().filter(|first| first.text == "(")?;
-    let (mut depth, mut from, mut parts) = (0, 1, Vec::new());
+    let mut depth = 0;
+    let mut from = 1;
+    let mut parts = Vec::new();
     for (index, token) in tokens.iter().enumerate() {
         depth += i32::from(token.text == "(") - i32::from(token.text == ")");
         if depth == 0 || depth == 1 && token.text == "," {

@@ -125,8 +125,11 @@ impl<'a, 'c> Resolver<'a, 'c> {
         let first_new = self.logicals.len();
         for pass in 0.. {
             let before: Vec<_> = self.logicals.iter().map(|var| var.ty).collect();
-            self.logicals[first_new..].iter_mut().for_each(|var| var.uses = 0);
-            (self.work, self.label) = (0, Label::Here);
+            for var in &mut self.logicals[first_new..] {
+                var.uses = 0;
+            }
+            self.work = 0;
+            self.label = Label::Here;
             self.scoped.clear();
             let result = resolve(self);
             if pass == 4 || self.logicals.iter().map(|var| var.ty).eq(before) {
@@ -261,10 +264,11 @@ impl<'a, 'c> Resolver<'a, 'c> {
     }
 
     pub(super) fn under_label(&mut self, label: Label, node: &Node) -> Result<Typed> {
-        let outer = (self.label, self.primes_in_use);
-        (self.label, self.primes_in_use) = (label, false);
+        let outer_label = std::mem::replace(&mut self.label, label);
+        let outer_primes = std::mem::replace(&mut self.primes_in_use, false);
         let inner = self.typed(node);
-        (self.label, self.primes_in_use) = outer;
+        self.label = outer_label;
+        self.primes_in_use = outer_primes;
         inner.map(|inner| Typed { spec: inner.spec.at(label), ..inner })
     }
 
@@ -301,16 +305,18 @@ impl<'a, 'c> Resolver<'a, 'c> {
 
     pub fn c_type(&mut self, ty: &TypeName, range: Range) -> Result<TypeId> {
         let Some(base) = self.base_type(&ty.base) else {
-            return Err(match self.cx.signatures.left_out.contains(&ty.base) {
-                true => Error::unsupported(range, format_args!("the type `{}`", ty.base)),
-                false => Error::new(range, format!("there is no type or predicate `{}`", ty.base)),
+            return Err(if self.cx.signatures.left_out.contains(&ty.base) {
+                Error::unsupported(range, format_args!("the type `{}`", ty.base))
+            } else {
+                Error::new(range, format!("there is no type or predicate `{}`", ty.base))
             });
         };
         Ok((0..ty.stars).fold(base, |inner, _| self.cx.types.pointer_to(inner)))
     }
 
     pub(super) fn base_type(&mut self, name: &str) -> Option<TypeId> {
-        let (names, types) = (&self.cx.unit.names, &mut *self.cx.types);
+        let names = &self.cx.unit.names;
+        let types = &mut *self.cx.types;
         let tag =
             name.split_once(' ').filter(|(kind, _)| matches!(*kind, "struct" | "union" | "enum")).map(|(_, tag)| tag);
         if let Some(&ty) =

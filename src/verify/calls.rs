@@ -4,7 +4,7 @@ use super::engine::Engine;
 use super::facts::{Bounds, Reason};
 use super::memory::Origin;
 use super::state::State;
-use crate::core::*;
+use crate::core::{Call, Object, Scalar, Sym, Var};
 use crate::logic::range::Range;
 use crate::logic::term::Term;
 use fixedbitset::FixedBitSet;

@@ -7,7 +7,10 @@ use super::heap::entailment::{Branch, Entailed};
 use super::memory::{Area, Write};
 use super::specs::Env;
 use super::state::State;
-use crate::core::*;
+use crate::core::{
+    Access, Alias, Assigns, Call, Case, CheckId, Clause, Contract, Disjunct, Formula, Label, LoopSpec, Predicate,
+    Scalar, Spec, Sym, Var,
+};
 use crate::link::effects::Effects;
 use crate::link::{Entry, formats};
 use crate::logic::term::Term;

@@ -5,7 +5,9 @@ use super::knowledge::Knowledge;
 use super::memory::{Area, History, Write};
 use super::state::{State, UNSET};
 use crate::core::graph::{Graph, Step};
-use crate::core::*;
+use crate::core::{
+    Access, BlockId, Body, CheckId, Exit, Instr, IntType, Label, Object, Op, Scalar, Sort, Sym, Unmodelled, Var,
+};
 use crate::link::Program;
 use crate::link::effects::Effects;
 use crate::logic::range::Range;

@@ -1,10 +1,10 @@
 //! What the engine knows of the whole program, and the keys under which its runs are cached.
 
 use super::facts::{CheckKey, Goal, Laws, Private, Stores};
-use crate::core::*;
+use crate::core::{Access, Alias, Atom, Call, Contract, Function, Instr, Object, Spec, Subject, Sym, fingerprint};
 use crate::link::{Entry, Program};
 use crate::spec::primitives::Primitives;
-use rayon::prelude::*;
+use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
 use std::collections::BTreeSet;
 
 pub struct Knowledge<'p> {

@@ -7,7 +7,7 @@ use super::memory::Area;
 use super::specs::Env;
 use super::state::{Chunk, State};
 use crate::core::graph::Loop;
-use crate::core::*;
+use crate::core::{Assigns, CheckId, Clause, Instr, Label, LoopSpec, Spec, Sym};
 use std::rc::Rc;
 
 /// The heap that the invariant does not mention. The body may use it, but must give it back.
@@ -141,18 +141,19 @@ impl<'p> Engine<'p> {
         }
         self.permits.truncate(depth);
         let entry_env = Env { here: None, ..entry_env }.with_label(Label::LoopCurrent(cycle.head), entry);
-        let after = match is_call {
-            true => self.after_loop(
+        let after = if is_call {
+            self.after_loop(
                 cycle,
                 spec,
                 State { chunks: if self.strays == strays { start.chunks } else { Vec::new() }, ..start },
                 entry_env,
-            ),
-            false => exits
+            )
+        } else {
+            exits
                 .into_iter()
                 .flat_map(|exit| self.produce_clauses(exit, ensures, owner, entry_env.clone()))
                 .map(|(state, _)| state)
-                .collect(),
+                .collect()
         };
         after.into_iter().for_each(|state| self.send(spec.exit, state));
     }

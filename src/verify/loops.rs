@@ -5,7 +5,7 @@ use super::facts::Reason;
 use super::memory::{Memory, Write};
 use super::state::{State, UNSET};
 use crate::core::graph::Loop;
-use crate::core::*;
+use crate::core::{Access, Expr, Instr, IntType, Label, Scalar, Unmodelled, Var};
 use crate::link::effects::Effects;
 use crate::logic::range::Range;
 use crate::logic::term::Term;
@@ -167,9 +167,10 @@ impl<'p> Engine<'p> {
                 state.registers[slot] = UNSET;
                 continue;
             }
-            let (start, atom) = match moves && old != UNSET {
-                true => (old, self.prover.terms.var(Range::of(IntType::signed(self.program.target.pointer + 1)))),
-                false => (Term::ZERO, self.fresh(&mut state, ty)),
+            let (start, atom) = if moves && old != UNSET {
+                (old, self.prover.terms.var(Range::of(IntType::signed(self.program.target.pointer + 1))))
+            } else {
+                (Term::ZERO, self.fresh(&mut state, ty))
             };
             state.registers[slot] = self.prover.terms.add(start, atom);
             if old != UNSET && !matches!(ty, Scalar::Float(_)) {

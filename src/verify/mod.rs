@@ -40,7 +40,7 @@ use engine::Engine;
 use facts::{Bounds, Goal, KEEPS_FRAME, Laws, Mode};
 use fixedbitset::FixedBitSet;
 use knowledge::Knowledge;
-use rayon::prelude::*;
+use rayon::prelude::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
 use rounds::Rounds;
 use schedule::{Order, Schedule};
 use std::collections::{BTreeMap, BTreeSet};

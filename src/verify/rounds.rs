@@ -2,7 +2,7 @@
 //! of callees, contexts from callers, and the ranges of private memory.
 
 use super::engine::Engine;
-use super::facts::*;
+use super::facts::{Bounds, CheckKey, Goal, KEEPS_FRAME, Mode, Outcome, Reason, Status, Stores, add_store};
 use super::knowledge::Knowledge;
 use super::schedule::{Order, Schedule};
 use crate::cache::Cache;

@@ -3,7 +3,7 @@
 use super::engine::Engine;
 use super::memory::{Area, KnownObject, Origin, Symbol, Write};
 use super::state::{State, UNSET};
-use crate::core::*;
+use crate::core::{Access, Comparison, Init, IntType, Label, LogicFunction, Logical, Region, Scalar, Sort, Spec, Sym};
 use crate::logic::range::Range;
 use crate::logic::term::{Operator, Term};
 use smallvec::SmallVec;

@@ -5,7 +5,7 @@ use super::facts::{Goal, Reason, Status};
 use super::memory::{Area, Origin, Write};
 use super::specs::Env;
 use super::state::State;
-use crate::core::*;
+use crate::core::{Access, Arith, Expr, IntType, Object, Op, Primitive, Scalar, Sort, Sym};
 use crate::link::effects::Effects;
 use crate::logic::range::Range;
 use crate::logic::term::{Operator, Term};
@@ -249,11 +249,10 @@ impl<'p> Engine<'p> {
                 ways.push(terms.all(bounds));
             }
             let is_allowed = terms.any(ways);
-            let status = match self.prover.proves(state.path, is_allowed) {
-                true => Status::Proved,
-                false => {
-                    Status::Open { reason: Reason::Missing("a write lies within the clause".to_owned()), always: false }
-                }
+            let status = if self.prover.proves(state.path, is_allowed) {
+                Status::Proved
+            } else {
+                Status::Open { reason: Reason::Missing("a write lies within the clause".to_owned()), always: false }
             };
             self.record(key, status);
         }

@@ -49,9 +49,13 @@ impl Flipper {
 
     fn variables(&mut self, terms: &Terms, fact: Term, spent: &mut u64) -> &[Term] {
         self.variables.entry(fact).or_insert_with(|| {
-            let (mut found, mut pending, mut seen) = (Vec::new(), vec![fact], FxHashSet::default());
+            let mut found = Vec::new();
+            let mut pending = vec![fact];
+            let mut seen = FxHashSet::default();
             while let Some(part) = pending.pop().filter(|_| seen.len() < 200) {
-                found.extend(terms.is_var(part).then_some(part));
+                if terms.is_var(part) {
+                    found.push(part);
+                }
                 pending.extend(terms.node(part).children().into_iter().filter(|child| seen.insert(*child)));
             }
             *spent += seen.len() as u64;
@@ -61,13 +65,14 @@ impl Flipper {
 
     pub fn flip(&mut self, session: &mut Session, trace: &Trace, event: usize, spent: &mut u64) -> Option<Assignment> {
         let goal = session.terms.not(trace.events[event].fact);
-        let (terms, inputs) = (&session.terms, &session.inputs);
+        let terms = &session.terms;
+        let inputs = &session.inputs;
         let mentions = trace.mentions.get_or_init(|| {
             let mut mentions: FxHashMap<Term, Vec<usize>> = FxHashMap::default();
             for (index, event) in trace.events.iter().enumerate() {
-                self.variables(terms, event.fact, spent)
-                    .iter()
-                    .for_each(|var| mentions.entry(*var).or_default().push(index));
+                for var in self.variables(terms, event.fact, spent) {
+                    mentions.entry(*var).or_default().push(index);
+                }
             }
             mentions
         });
@@ -121,7 +126,9 @@ impl Flipper {
             return careless;
         }
         // The earlier facts that share inputs with the goal, directly or not.
-        let (mut related, mut facts, mut next) = (variables, vec![goal], 0);
+        let mut related = variables;
+        let mut facts = vec![goal];
+        let mut next = 0;
         while let Some(var) = related.get(next).copied().filter(|_| facts.len() < FACTS_PER_QUERY) {
             next += 1;
             for fact in mentions
@@ -149,7 +156,8 @@ impl Flipper {
         }
         let answer = self.solver.check(&session.terms, query, &|_| None, &related);
         let cost = if answer == Answer::Unknown { 8 } else { 1 };
-        (self.queries, *spent) = (self.queries.saturating_sub(cost), *spent + QUERY_COST * u64::from(cost));
+        self.queries = self.queries.saturating_sub(cost);
+        *spent += QUERY_COST * u64::from(cost);
         let Answer::Sat(values) = answer else { return careless };
         let mut assignment = trace.assignment.clone();
         assignment.values.extend(

@@ -18,6 +18,17 @@ use std::rc::Rc;
 const INPUTS_SHOWN: usize = 12;
 /// What starting a run costs, in steps.
 const RUN_COST: u64 = 60;
+/// What recording one of its conditions costs.
+const EVENT_COST: u64 = 4;
+/// The first seeds give every input one of its boundary values.
+const BOUNDARY_RUNS: u64 = 4;
+/// One run in this many gets all the steps that a run may have. The others get a share, or the least.
+const LONG_RUN_PERIOD: u64 = 16;
+const SHORT_RUN_SHARE: u64 = 64;
+const SHORT_RUN_STEPS: u64 = 4000;
+/// How often one choice is queued, with the solver and without it.
+const OFFERS_WITH_SOLVER: u32 = 48;
+const OFFERS_WITHOUT_SOLVER: u32 = 4;
 
 /// All counts are of interpreter steps, so that the search is the same on every machine.
 #[derive(Clone, Copy, Debug, Hash)]
@@ -79,30 +90,23 @@ struct Search<'a> {
 }
 
 pub fn search(program: &Program, targets: &Targets, root: usize, effort: Effort) -> Found {
-    let (queue, candidates, offers, corpus, tried_aliases, useful, read_functions, done, witnesses) =
-        Default::default();
-    let (session, flipper, ready) = (
-        Session::default(),
-        Flipper::new(effort.queries),
-        (0..4).rev().map(|seed| Assignment { seed, ..Assignment::default() }).collect(),
-    );
     let mut search = Search {
         program,
         targets,
         root,
         effort,
-        session,
-        flipper,
-        queue,
-        candidates,
-        offers,
-        corpus,
-        ready,
-        tried_aliases,
-        useful,
-        read_functions,
-        done,
-        witnesses,
+        session: Session::default(),
+        flipper: Flipper::new(effort.queries),
+        queue: BinaryHeap::new(),
+        candidates: Vec::new(),
+        offers: FxHashMap::default(),
+        corpus: Vec::new(),
+        ready: (0..BOUNDARY_RUNS).rev().map(|seed| Assignment { seed, ..Assignment::default() }).collect(),
+        tried_aliases: FxHashSet::default(),
+        useful: FxHashMap::default(),
+        read_functions: FxHashSet::default(),
+        done: RefCell::default(),
+        witnesses: Vec::new(),
         spent: 0,
         last_progress: 0,
     };
@@ -114,7 +118,10 @@ pub fn search(program: &Program, targets: &Targets, root: usize, effort: Effort)
             break;
         }
         // One run in four is a random one, so that flipping cannot starve it.
-        let next = search.ready.pop().or_else(|| (round % 4 != 0).then(|| search.flip_next()).flatten());
+        let mut next = search.ready.pop();
+        if next.is_none() && round % 4 != 0 {
+            next = search.flip_next();
+        }
         let next = next.unwrap_or_else(|| search.mutate(round));
         search.run(next);
     }
@@ -153,7 +160,8 @@ impl Search<'_> {
     }
 
     fn run(&mut self, assignment: Assignment) {
-        let (targets, done) = (self.targets, &self.done);
+        let targets = self.targets;
+        let done = &self.done;
         let judge = |check: CheckRef| {
             (
                 targets.may_fail[check.0].contains(check.1.index()),
@@ -161,12 +169,14 @@ impl Search<'_> {
             )
         };
         // Most runs are short, so that a few endless ones do not use up everything.
-        let is_long = assignment.values.is_empty() && assignment.seed < 4 || mix(self.spent, 1).is_multiple_of(16);
-        let limit = if is_long { self.effort.per_run } else { (self.effort.per_run / 64).max(4000) };
+        let is_long = assignment.values.is_empty() && assignment.seed < BOUNDARY_RUNS
+            || mix(self.spent, 1).is_multiple_of(LONG_RUN_PERIOD);
+        let limit =
+            if is_long { self.effort.per_run } else { (self.effort.per_run / SHORT_RUN_SHARE).max(SHORT_RUN_STEPS) };
         let mut machine = Machine::new(self.program, &judge, &mut self.session, &assignment, limit);
         let halt = machine.run(self.root);
         let Machine { steps, used, events, failures, new_blocks, wanted_aliases, .. } = machine;
-        self.spent += steps + RUN_COST + events.len() as u64 * 4;
+        self.spent += steps + RUN_COST + events.len() as u64 * EVENT_COST;
         let trace =
             Rc::new(Trace::new(Assignment { values: used.iter().copied().collect(), ..assignment }, used, events));
         for failure in &failures {
@@ -196,7 +206,7 @@ impl Search<'_> {
 
     /// Queues the conditions of a run that are worth flipping.
     fn offer(&mut self, trace: &Rc<Trace>, is_new: bool, was_cut: bool) {
-        let most = if self.effort.queries > 0 { 48 } else { 4 };
+        let most = if self.effort.queries > 0 { OFFERS_WITH_SOLVER } else { OFFERS_WITHOUT_SOLVER };
         for (event, choice) in
             trace.events.iter().enumerate().filter_map(|(index, event)| Some((index, event.otherwise?)))
         {
@@ -206,42 +216,42 @@ impl Search<'_> {
                 Choice::Assumption(_) if was_cut && event + 1 == trace.events.len() => u32::from(!is_new) * 2,
                 Choice::Assumption(_) => continue,
                 Choice::Condition(..) => 4,
-                Choice::Edge(function, block) => match (
-                    self.session.covered.get(&function).and_then(|blocks| blocks.get(block.index())) == Some(&true),
-                    self.is_useful(function, block),
-                ) {
-                    (false, true) => 1,
-                    (false, false) => 4,
-                    (true, true) => 6,
-                    (true, false) => 9,
-                },
-            };
-            let offers = self.offers.entry(choice).or_default();
-            if *offers
-                < if rank == 0 {
-                    most * 2
-                } else if matches!(choice, Choice::Assumption(_)) {
-                    most * 8
-                } else {
-                    most
+                Choice::Edge(function, block) => {
+                    match (self.is_covered(function, block), self.is_useful(function, block)) {
+                        (false, true) => 1,
+                        (false, false) => 4,
+                        (true, true) => 6,
+                        (true, false) => 9,
+                    }
                 }
-            {
-                self.queue.push(Reverse((
-                    rank + *offers * if rank == 0 { 1 } else { 2 }
-                        / if matches!(choice, Choice::Assumption(_)) { 8 } else { 1 },
-                    self.candidates.len(),
-                )));
+            };
+            // A choice that has been tried before sinks in the queue, and is dropped in the end.
+            let offers = self.offers.entry(choice).or_default();
+            let (limit, penalty) = match choice {
+                Choice::Assumption(_) if rank == 0 => (most * 2, *offers / 8),
+                Choice::Assumption(_) => (most * 8, *offers / 4),
+                _ if rank == 0 => (most * 2, *offers),
+                _ => (most, *offers * 2),
+            };
+            if *offers < limit {
+                self.queue.push(Reverse((rank + penalty, self.candidates.len())));
                 self.candidates.push(Some(Candidate { trace: trace.clone(), event }));
                 *offers += 1;
             }
         }
     }
 
+    fn is_covered(&self, function: usize, block: BlockId) -> bool {
+        self.session.covered.get(&function).and_then(|blocks| blocks.get(block.index())) == Some(&true)
+    }
+
     /// Whether a wanted check, or a call toward one, can follow a block in its function.
     fn is_useful(&mut self, function: usize, block: BlockId) -> bool {
-        let (program, targets) = (self.program, self.targets);
+        let program = self.program;
+        let targets = self.targets;
         let blocks = self.useful.entry(function).or_insert_with(|| {
-            let (body, graph) = (&program.functions[function].body, &program.graphs[function]);
+            let body = &program.functions[function].body;
+            let graph = &program.graphs[function];
             let leads = |instr: &Instr| match instr {
                 Instr::Call(call)
                     if call
@@ -256,11 +266,11 @@ impl Search<'_> {
                 _ => instr.checks().any(|check| targets.wanted[function].contains(check.index())),
             };
             let mut before = vec![Vec::new(); body.blocks.len()];
-            graph
-                .successors
-                .iter()
-                .enumerate()
-                .for_each(|(from, all)| all.iter().for_each(|to| before[to.index()].push(from)));
+            for (from, all) in graph.successors.iter().enumerate() {
+                for to in all {
+                    before[to.index()].push(from);
+                }
+            }
             let mut pending: Vec<usize> =
                 (0..body.blocks.len()).filter(|&block| body.blocks[block].instrs.iter().any(leads)).collect();
             let mut useful = FixedBitSet::with_capacity(body.blocks.len());
@@ -278,9 +288,7 @@ impl Search<'_> {
             let Candidate { trace, event } = self.candidates[index].take()?;
             let is_stale = match trace.events[event].otherwise? {
                 Choice::Check(check) => !self.is_wanted(check),
-                Choice::Edge(function, block) if rank < 4 => {
-                    self.session.covered.get(&function).and_then(|blocks| blocks.get(block.index())) == Some(&true)
-                }
+                Choice::Edge(function, block) if rank < 4 => self.is_covered(function, block),
                 _ => false,
             };
             if is_stale {
@@ -302,13 +310,13 @@ impl Search<'_> {
             .get((random(1) as usize % self.corpus.len().max(1)).max(random(2) as usize % self.corpus.len().max(1)));
         let Some(parent) = parent.filter(|parent| !parent.used.is_empty() && random(3) % 3 != 0) else {
             return Assignment {
-                seed: round + 4,
+                seed: round + BOUNDARY_RUNS,
                 aliases: parent.map(|parent| parent.assignment.aliases.clone()).unwrap_or_default(),
                 ..Assignment::default()
             };
         };
         let mut assignment = Assignment {
-            seed: if random(4) % 2 == 0 { round + 4 } else { parent.assignment.seed },
+            seed: if random(4) % 2 == 0 { round + BOUNDARY_RUNS } else { parent.assignment.seed },
             ..parent.assignment.clone()
         };
         for change in 0..=random(5) % 3 {
@@ -334,13 +342,9 @@ impl Search<'_> {
         for function in functions {
             self.program.functions[function].body.exprs(&mut |expr| match expr {
                 Expr::Compare(_, _, _, limit) if self.session.inputs.constants.len() < MOST => {
-                    self.session.inputs.constants.extend(
-                        if let Expr::Int(number @ (2..0x1_0000_0000_0000_0000 | -0x8000_0000_0000_0000..-1)) = **limit {
-                            Some(number)
-                        } else {
-                            None
-                        },
-                    );
+                    if let Expr::Int(number @ (2..0x1_0000_0000_0000_0000 | -0x8000_0000_0000_0000..-1)) = **limit {
+                        self.session.inputs.constants.push(number);
+                    }
                 }
                 _ => {}
             });

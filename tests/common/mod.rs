@@ -36,7 +36,9 @@ impl Project {
         // It marks the top of the project, so that nothing above it counts.
         std::fs::create_dir_all(root.join(".git")).unwrap();
         let project = Project { folder, root };
-        files.iter().for_each(|(name, text)| project.write(name, text));
+        for (name, text) in files {
+            project.write(name, text);
+        }
         project
     }
 

@@ -52,14 +52,16 @@ fn holds(mark: &str, got: &BTreeSet<String>) -> bool {
 pub fn mismatches(file: &Path) -> Vec<String> {
     let text = std::fs::read_to_string(file).unwrap();
     let flags = text.lines().next().and_then(|line| line.strip_prefix("// flags:")).unwrap_or("");
-    let (wanted, none) = (marks(&text), BTreeSet::new());
+    let wanted = marks(&text);
+    let none = BTreeSet::new();
     let got = match verdicts(file, flags) {
         Ok(got) if got.is_empty() => return vec![format!("{}: there is no check", file.display())],
         Ok(got) => got,
         Err(why) => return vec![format!("{}: {why}", file.display())],
     };
     let mismatch = |place: &Place| {
-        let (want, have) = (wanted.get(place).unwrap_or(&"proved"), got.get(place).unwrap_or(&none));
+        let want = wanted.get(place).unwrap_or(&"proved");
+        let have = got.get(place).unwrap_or(&none);
         (!holds(want, have)).then(|| format!("{}:{}: {}: want {want}, got {have:?}", file.display(), place.0, place.1))
     };
     wanted.keys().chain(got.keys()).collect::<BTreeSet<_>>().into_iter().filter_map(mismatch).collect()

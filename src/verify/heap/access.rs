@@ -1,6 +1,6 @@
 //! Loads, stores and `free` on owned heap, and what other writes do to it.
 
-use crate::core::*;
+use crate::core::{Access, Alias, CheckId, Instr, Object, Place, Sort};
 use crate::logic::range::Range;
 use crate::logic::term::Term;
 use crate::verify::calls::Results;
@@ -200,12 +200,13 @@ impl<'p> Engine<'p> {
             // Named objects and what `dom` covers need no owner.
             let extents = self.extents(area.start).filter(|(_, is_object)| !(*is_object && is_allocated));
             let inside = extents.map_or(Term::FALSE, |(extents, _)| self.lies_in(area, &extents));
-            let status = match is_owned || self.prover.proves(state.path, inside) {
-                true => Status::Proved,
-                false => Status::Open {
+            let status = if is_owned || self.prover.proves(state.path, inside) {
+                Status::Proved
+            } else {
+                Status::Open {
                     reason: Reason::Missing("the pointer leads to memory that is owned here".to_owned()),
                     always: false,
-                },
+                }
             };
             self.record(key, status);
         }

@@ -125,14 +125,11 @@ impl<'p> Engine<'p> {
         depth: u32,
         fuel: &mut u32,
     ) -> (Vec<Branch<'p>>, Option<Failure>) {
-        let prove = |this: &mut Self, fact: Term| match use_solver {
-            true => this.prover.prove(state.path, fact),
-            false => {
-                if this.prover.shows(state.path, fact) {
-                    Proof::Proved
-                } else {
-                    Proof::Unproved
-                }
+        let prove = |this: &mut Self, fact: Term| {
+            if use_solver {
+                this.prover.prove(state.path, fact)
+            } else {
+                if this.prover.shows(state.path, fact) { Proof::Proved } else { Proof::Unproved }
             }
         };
         let has_heap = starts.iter().any(|(_, start, _)| !start.wanted.is_empty());

@@ -1,7 +1,7 @@
 //! Finds the ways in which a state's chunks can make up a formula's heap: by matching, folding and lemmas.
 
 use super::access::{EFFORTS, Effort};
-use crate::core::*;
+use crate::core::{Access, Atom, Disjunct, Formula, Predicate, SetOp, Sort, Spec, Sym};
 use crate::logic::term::{Node, Term};
 use crate::verify::engine::Engine;
 use crate::verify::memory::Area;

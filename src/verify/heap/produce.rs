@@ -1,6 +1,6 @@
 //! Adds a formula to a state, and unfolds predicates.
 
-use crate::core::*;
+use crate::core::{Atom, Comparison, Disjunct, Formula, Scalar, SetOp, Sort, Spec};
 use crate::logic::term::Term;
 use crate::verify::engine::Engine;
 use crate::verify::specs::Env;

@@ -24,6 +24,8 @@ mod scan;
 mod solver;
 mod source;
 mod spec;
+#[cfg(test)]
+mod testing;
 mod timings;
 mod verify;
 mod witness;

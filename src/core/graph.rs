@@ -1,6 +1,6 @@
 //! What the shape of a body tells: its loops, in an order to run them in, and which registers are live.
 
-use super::{BlockId, Body, Spec, Var};
+use super::{BlockId, Body, Instr, Slot, Spec, Var};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
@@ -28,7 +28,7 @@ pub struct Graph {
     pub successors: Vec<Vec<BlockId>>,
     pub is_head: FixedBitSet,
     /// For a register that outlives a block, its index in a state. The others are temporaries.
-    pub slots: Vec<Option<u32>>,
+    pub slots: Vec<Option<Slot>>,
     pub slot_vars: Vec<Var>,
     /// The slots that are live at the start of each block.
     pub live: Vec<FixedBitSet>,
@@ -37,6 +37,10 @@ pub struct Graph {
 impl Loop {
     pub fn contains(&self, block: BlockId) -> bool {
         self.blocks.binary_search(&block).is_ok()
+    }
+
+    pub fn instrs<'b>(&self, body: &'b Body) -> impl Iterator<Item = &'b Instr> {
+        self.blocks.iter().flat_map(|block| &body.blocks[block.index()].instrs)
     }
 }
 
@@ -63,7 +67,7 @@ impl Graph {
     }
 
     pub fn is_live(&self, var: Var, block: BlockId) -> bool {
-        self.slots[var.index()].is_some_and(|slot| self.live[block.index()].contains(slot as usize))
+        self.slots[var.index()].is_some_and(|slot| self.live[block.index()].contains(slot.index()))
     }
 
     fn find_live(&mut self, body: &Body, order: &[BlockId]) {
@@ -105,12 +109,12 @@ impl Graph {
         let params = (0..body.params).map(Var);
         for var in params.chain(pinned.iter().copied()).chain(reads.iter().flatten().copied()).chain(reassigned) {
             if self.slots[var.index()].is_none() {
-                self.slots[var.index()] = Some(self.slot_vars.len() as u32);
+                self.slots[var.index()] = Some(Slot::from(self.slot_vars.len()));
                 self.slot_vars.push(var);
             }
         }
         let slots = &self.slots;
-        let slot = |var: &Var| slots[var.index()].map(|slot| slot as usize);
+        let slot = |var: &Var| slots[var.index()].map(Slot::index);
         let mut live = vec![FixedBitSet::with_capacity(self.slot_vars.len()); body.blocks.len()];
         let mut changed = true;
         while std::mem::take(&mut changed) {

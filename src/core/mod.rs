@@ -21,6 +21,7 @@ pub use types::{Access, Alias, IntType, RecordKey, Scalar, Sym, Target, fingerpr
 
 use crate::rule::Rule;
 use serde::{Deserialize, Serialize};
+use typed_index_collections::TiVec;
 
 macro_rules! index_types {
     ($($(#[$doc:meta])* $name:ident),*) => {$(
@@ -33,23 +34,44 @@ macro_rules! index_types {
                 self.0 as usize
             }
         }
+
+        impl From<usize> for $name {
+            fn from(index: usize) -> $name {
+                $name(index as u32)
+            }
+        }
+
+        impl From<$name> for usize {
+            fn from(id: $name) -> usize {
+                id.index()
+            }
+        }
     )*};
 }
 
 index_types!(
     /// A register. The parameters come first.
     Var,
+    /// Where a symbolic state keeps a register that outlives a block.
+    Slot,
+    /// An object in a function's frame.
+    LocalId,
     BlockId,
+    /// A function of the linked program.
+    FunctionId,
     /// A check of one function.
     CheckId,
     /// A source place of one function. Bodies hold no positions, so moving code keeps their hash.
     Site
 );
 
+/// One value for each function of the linked program.
+pub type ByFunction<T> = TiVec<FunctionId, T>;
+
 /// Something with an address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Object {
-    Local(u32),
+    Local(LocalId),
     Global(Sym),
     Function(Sym),
 }
@@ -183,7 +205,7 @@ pub enum Instr {
         bytes: u64,
     },
     /// The start of a local object's life. A variable-length array has its size in bytes.
-    Declare(u32, Option<Expr>),
+    Declare(LocalId, Option<Expr>),
     /// Writes that are not modelled: to the object that the pointer is in, or else to all that escaped.
     Clobber(Option<Expr>, Unmodelled),
     Primitive(Primitive),
@@ -322,6 +344,18 @@ impl Body {
     pub fn add_check(&mut self, rule: Rule, site: Site, subject: Subject) -> CheckId {
         self.checks.push(Check { rule, site, intent: None, subject });
         CheckId(self.checks.len() as u32 - 1)
+    }
+
+    pub fn check_ids(&self) -> impl Iterator<Item = CheckId> + use<> {
+        (0..self.checks.len()).map(CheckId::from)
+    }
+
+    pub fn checks_by_id(&self) -> impl Iterator<Item = (CheckId, &Check)> {
+        self.check_ids().zip(&self.checks)
+    }
+
+    pub fn parameters(&self) -> impl Iterator<Item = Var> + use<> {
+        (0..self.params).map(Var)
     }
 
     pub fn type_of(&self, var: Var) -> Scalar {

@@ -56,7 +56,7 @@ impl Printer<'_> {
 
     fn object(&self, object: Object) -> &str {
         match object {
-            Object::Local(local) => &self.function.body.locals[local as usize].name,
+            Object::Local(local) => &self.function.body.locals[local.index()].name,
             Object::Global(sym) | Object::Function(sym) => self.names.get(&sym).unwrap_or(&"?"),
         }
     }

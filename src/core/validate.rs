@@ -9,7 +9,7 @@ pub fn validate(body: &Body) -> Result<(), String> {
     body.exprs(&mut |expr| {
         expr.walk(&mut |part| match part {
             Expr::Var(var) => dangling |= var.index() >= body.vars.len(),
-            Expr::Addr(Object::Local(local)) => dangling |= *local as usize >= body.locals.len(),
+            Expr::Addr(Object::Local(local)) => dangling |= local.index() >= body.locals.len(),
             _ => {}
         })
     });

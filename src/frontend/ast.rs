@@ -5,10 +5,23 @@ use crate::core::{BitOp, Comparison, Op, Sym, Unmodelled};
 use crate::source::{Problem, SourceFile, Span};
 use rustc_hash::FxHashMap;
 
+/// One of the unit's files.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct FileId(pub u32);
+
+impl FileId {
+    /// For what the compiler itself declares.
+    pub const NONE: FileId = FileId(u32::MAX);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// Byte offsets into one of the unit's files.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Extent {
-    pub file: u32,
+    pub file: FileId,
     pub start: u32,
     pub end: u32,
 }
@@ -322,18 +335,18 @@ impl<'a> Part<'a> {
 
 impl TranslationUnit {
     pub fn span(&self, extent: Extent) -> Span {
-        match self.files.get(extent.file as usize) {
+        match self.files.get(extent.file.index()) {
             Some(file) => file.source.span(extent.start, extent.end),
             None => Span::whole(&self.name),
         }
     }
 
     pub fn text(&self, extent: Extent) -> &[u8] {
-        self.files.get(extent.file as usize).map_or(&[], |file| file.source.slice(extent.start, extent.end))
+        self.files.get(extent.file.index()).map_or(&[], |file| file.source.slice(extent.start, extent.end))
     }
 
     pub fn is_system(&self, extent: Extent) -> bool {
-        self.files.get(extent.file as usize).is_none_or(|file| file.system)
+        self.files.get(extent.file.index()).is_none_or(|file| file.system)
     }
 
     pub fn variable(&self, id: VarId) -> &Variable {

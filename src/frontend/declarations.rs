@@ -44,7 +44,7 @@ impl<'u> Reader<'u> {
                 Some(body) => self.extent(body).start,
                 None => {
                     let rest =
-                        self.unit.files.get(head.file as usize).and_then(|f| f.source.bytes.get(head.end as usize..));
+                        self.unit.files.get(head.file.index()).and_then(|f| f.source.bytes.get(head.end as usize..));
                     let rest = rest.unwrap_or_default();
                     let semicolon = text::tokens(rest).find(|token| matches!(rest[token.start], b';' | b','));
                     head.end + semicolon.map_or(0, |token| token.start as u32)

@@ -1,6 +1,6 @@
 //! Files, positions, macro uses and clang's errors.
 
-use super::ast::{Extent, File, Location};
+use super::ast::{Extent, File, FileId, Location};
 use super::clang::{Cursor, Point};
 use super::{Reader, Request};
 use crate::core::fingerprint;
@@ -15,7 +15,7 @@ impl<'u> Reader<'u> {
     pub(super) fn read_files(&mut self, request: &Request) {
         let mut times_entered = Vec::new();
         for file in self.parsed.inclusions() {
-            let index = *self.files.entry(file).or_insert(self.unit.files.len() as u32) as usize;
+            let index = self.files.entry(file).or_insert(FileId(self.unit.files.len() as u32)).index();
             if index == times_entered.len() {
                 let path = file.name();
                 let system = self.parsed.is_system(file);
@@ -34,7 +34,7 @@ impl<'u> Reader<'u> {
                 let marked =
                     text::pieces(bytes).filter(|at| matches!(bytes[at.clone()], [b'/', b'*' | b'/', b'@', ..]));
                 let extent =
-                    |at: text::Piece| Extent { file: index as u32, start: at.start as u32, end: at.end as u32 };
+                    |at: text::Piece| Extent { file: FileId(index as u32), start: at.start as u32, end: at.end as u32 };
                 self.unit.comments.extend(marked.map(extent));
             }
         }
@@ -42,7 +42,7 @@ impl<'u> Reader<'u> {
             // A guarded header that is entered twice is skipped once, and its annotations still count.
             let skipped: Vec<_> = self.parsed.skipped().into_iter().map(|ends| self.between(ends)).collect();
             self.unit.comments.retain(|comment| {
-                skipped.iter().filter(|range| range.contains(*comment)).count() < times_entered[comment.file as usize]
+                skipped.iter().filter(|range| range.contains(*comment)).count() < times_entered[comment.file.index()]
             });
         }
     }
@@ -70,9 +70,9 @@ impl<'u> Reader<'u> {
     }
 
     pub(super) fn between(&self, (start, end): (Point<'u>, Point<'u>)) -> Extent {
-        let Some((file, start)) = start.in_file() else { return Extent { file: u32::MAX, start: 0, end: 0 } };
+        let Some((file, start)) = start.in_file() else { return Extent { file: FileId::NONE, start: 0, end: 0 } };
         let end = end.in_file().filter(|(other, _)| *other == file).map_or(start, |(_, end)| end.max(start));
-        Extent { file: self.files.get(&file).copied().unwrap_or(u32::MAX), start, end }
+        Extent { file: self.files.get(&file).copied().unwrap_or(FileId::NONE), start, end }
     }
 
     pub(super) fn extent(&self, cursor: Cursor<'u>) -> Extent {

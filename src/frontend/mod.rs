@@ -38,7 +38,7 @@ pub struct Request<'a> {
 struct Reader<'u> {
     parsed: &'u Parsed,
     unit: TranslationUnit,
-    files: FxHashMap<clang::File<'u>, u32>,
+    files: FxHashMap<clang::File<'u>, ast::FileId>,
     types: FxHashMap<usize, TypeId>,
     records: FxHashMap<usize, u32>,
     variables: FxHashMap<usize, VarId>,

@@ -4,8 +4,8 @@ use super::memory::{Kind, ObjectId};
 use super::spec_values::{Moment, Scope, identity};
 use super::{CheckRef, Choice, Data, Halt, Machine, Step, Value};
 use crate::core::{
-    BlockId, Call, Case, CheckId, Comparison, Contract, Formula, Instr, IntType, Label, Region, Scalar, Site, Subject,
-    Sym, Var,
+    BlockId, Call, Case, CheckId, Comparison, Contract, Formula, FunctionId, Instr, IntType, Label, Region, Scalar,
+    Site, Subject, Sym, Var,
 };
 
 impl<'a> Machine<'a> {
@@ -87,10 +87,11 @@ impl<'a> Machine<'a> {
             normal = self.connect(false, normal, if case.ioc.is_none() { found.holds } else { Value::int(0) });
             let is_only = contract.cases.len() == 1 && found.holds.data == Data::Unknown;
             chosen = chosen.or((found.holds.data == Data::Int(1) || is_only).then_some((case, found.scope)));
-            if contract.cases.len() > 1 && !contract.has_ioc() {
-                if let Some(holds) = found.holds.number() {
-                    self.note(found.holds, holds != 0, Some(Choice::Condition(identity(case), holds != 0)));
-                }
+            if contract.cases.len() > 1
+                && !contract.has_ioc()
+                && let Some(holds) = found.holds.number()
+            {
+                self.note(found.holds, holds != 0, Some(Choice::Condition(identity(case), holds != 0)));
             }
         }
         let is_sure = covered.number().is_some() || contract.library || !self.may_fail(call.precondition);
@@ -117,7 +118,12 @@ impl<'a> Machine<'a> {
     }
 
     /// Runs an entry on arguments and memory that one case of its contract allows.
-    pub(super) fn run_against(&mut self, function: usize, contract: &'a Contract, arguments: Vec<Value>) -> Step<()> {
+    pub(super) fn run_against(
+        &mut self,
+        function: FunctionId,
+        contract: &'a Contract,
+        arguments: Vec<Value>,
+    ) -> Step<()> {
         let normal: Vec<&Case> = contract.cases.iter().filter(|case| case.ioc.is_none() && !contract.partial).collect();
         let last = normal.len().checked_sub(1).ok_or(Halt::Ended)? as i128;
         let pick = self.input_within(
@@ -148,7 +154,7 @@ impl<'a> Machine<'a> {
 
     fn run_case(
         &mut self,
-        function: usize,
+        function: FunctionId,
         contract: &'a Contract,
         case: &'a Case,
         mut scope: Scope,

@@ -2,7 +2,7 @@
 
 use super::inputs::{InputId, Key};
 use super::{Data, Halt, Machine, Step, Value};
-use crate::core::{Access, Constant, Init, IntType, Object, Place, Scalar, Sym};
+use crate::core::{Access, Constant, Init, IntType, LocalId, Object, Place, Scalar, Sym};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -202,7 +202,7 @@ fn put<'a>(cells: &mut Cells<'a>, start: i64, width: i64, content: Content<'a>) 
 impl<'a> Machine<'a> {
     pub(super) fn address(&mut self, object: Object) -> Value {
         let id = match object {
-            Object::Local(local) => self.frame().locals[local as usize].unwrap_or_else(|| self.declare(local, None)),
+            Object::Local(local) => self.frame().locals[local.index()].unwrap_or_else(|| self.declare(local, None)),
             Object::Global(sym) | Object::Function(sym) => self.memory.named.get(&sym).copied().unwrap_or_else(|| {
                 let id = self.create_named(object, sym);
                 *self.memory.named.entry(sym).insert_entry(id).get()
@@ -240,17 +240,17 @@ impl<'a> Machine<'a> {
         Background::Input(self.memory.new_source(input, false), 0)
     }
 
-    pub(super) fn declare(&mut self, local: u32, size: Option<i128>) -> ObjectId {
+    pub(super) fn declare(&mut self, local: LocalId, size: Option<i128>) -> ObjectId {
         let background =
-            self.uninitialised(Key::Uninitialised(self.program.functions[self.frame().function].sym, local, true));
-        let size = size.or(self.body().locals[local as usize].bytes.map(i128::from)).unwrap_or(0);
+            self.uninitialised(Key::Uninitialised(self.program.functions[self.frame().function].sym, local.0, true));
+        let size = size.or(self.body().locals[local.index()].bytes.map(i128::from)).unwrap_or(0);
         // Coming back to a declaration in a loop reuses the object, as compiled code does.
-        let id = self.frame().locals[local as usize].unwrap_or_else(|| self.memory.create(None, background));
+        let id = self.frame().locals[local.index()].unwrap_or_else(|| self.memory.create(None, background));
         let object = self.memory.object_mut(id);
         object.cells = Cells::new();
         object.background = background;
         object.size = Some(Value::int(size));
-        self.frame_mut().locals[local as usize] = Some(id);
+        self.frame_mut().locals[local.index()] = Some(id);
         id
     }
 

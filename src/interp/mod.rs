@@ -13,11 +13,15 @@ mod memory;
 mod record;
 mod scanning;
 mod spec_values;
+#[cfg(test)]
+mod tests;
 
 pub use record::{Recording, Replay, ReplayCall, ReplayCell, ReplayValue};
 
 use crate::core::eval::{self, Outcome};
-use crate::core::{Arith, BlockId, Body, CheckId, Comparison, Exit, Expr, Instr, Label, Op, Primitive, Site, Var};
+use crate::core::{
+    Arith, BlockId, Body, CheckId, Comparison, Exit, Expr, FunctionId, Instr, Label, Op, Primitive, Site, Var,
+};
 use crate::link::{Entry, Program};
 use crate::logic::term::{Term, Terms};
 use acceleration::Tracer;
@@ -61,13 +65,13 @@ pub enum Halt {
 
 pub type Step<T> = Result<T, Halt>;
 
-/// A function's index and one of its checks.
-pub type CheckRef = (usize, CheckId);
+/// A function and one of its checks.
+pub type CheckRef = (FunctionId, CheckId);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Choice {
     /// The edge to this block of this function was not taken.
-    Edge(usize, BlockId),
+    Edge(FunctionId, BlockId),
     /// The check passed.
     Check(CheckRef),
     /// A condition inside a contract, by where it is in memory, and its outcome.
@@ -88,11 +92,11 @@ pub struct Failure {
     pub check: CheckRef,
     pub operands: Vec<Value>,
     /// The calls that led here, outermost first.
-    pub calls: Vec<(usize, Site)>,
+    pub calls: Vec<(FunctionId, Site)>,
 }
 
 struct Frame {
-    function: usize,
+    function: FunctionId,
     /// Where its registers start in `Machine::registers`.
     base: usize,
     locals: Vec<Option<ObjectId>>,
@@ -114,7 +118,7 @@ pub struct Machine<'a> {
     frames: Vec<Frame>,
     registers: Vec<Value>,
     collections: Vec<Vec<i128>>,
-    occurrences: FxHashMap<(usize, u32), u32>,
+    occurrences: FxHashMap<(FunctionId, u32), u32>,
     tracer: Option<Tracer>,
     shadowing: bool,
     step_limit: u64,
@@ -126,7 +130,7 @@ pub struct Machine<'a> {
     pub events: Vec<Event>,
     pub failures: Vec<Failure>,
     /// The blocks that ran, by function.
-    pub covered: &'a mut FxHashMap<usize, Vec<bool>>,
+    pub covered: &'a mut FxHashMap<FunctionId, Vec<bool>>,
     pub new_blocks: u32,
     /// Input pointers that the run compared with others, each with a place that would have been related.
     pub wanted_aliases: Vec<(InputId, inputs::Alias)>,
@@ -154,7 +158,7 @@ impl Value {
 pub struct Session {
     pub terms: Terms,
     pub inputs: Inputs,
-    pub covered: FxHashMap<usize, Vec<bool>>,
+    pub covered: FxHashMap<FunctionId, Vec<bool>>,
 }
 
 impl<'a> Machine<'a> {
@@ -199,7 +203,7 @@ impl<'a> Machine<'a> {
         self
     }
 
-    pub fn run(&mut self, root: usize) -> Step<()> {
+    pub fn run(&mut self, root: FunctionId) -> Step<()> {
         let function = &self.program.functions[root];
         let is_main = self.program.linkage[root].entry == Entry::Main;
         let contract = self.program.contract(function.sym);
@@ -257,7 +261,7 @@ impl<'a> Machine<'a> {
 
     fn execute(
         &mut self,
-        function: usize,
+        function: FunctionId,
         arguments: &[Value],
         scope: Option<spec_values::Scope>,
         in_ioc: Option<Option<CheckRef>>,
@@ -386,7 +390,7 @@ impl<'a> Machine<'a> {
             if holds {
                 wanted.map(Choice::Check)
             } else {
-                Some(Choice::Assumption(check.map_or(0, |check| check.0 << 20 | check.1.index())))
+                Some(Choice::Assumption(check.map_or(0, |check| check.0.index() << 20 | check.1.index())))
             },
         );
         if let Some(check) = wanted.filter(|check| !holds && self.failures.iter().all(|known| known.check != *check)) {

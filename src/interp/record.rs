@@ -3,7 +3,7 @@
 use super::inputs::{InputId, Key};
 use super::memory::{Background, Content, ObjectId};
 use super::{CheckRef, Data, Machine, Value};
-use crate::core::{Alias, Call, Sym};
+use crate::core::{Alias, Call, FunctionId, Sym};
 use serde::{Deserialize, Serialize};
 use std::collections::btree_map::{BTreeMap, Entry};
 
@@ -200,7 +200,7 @@ impl Machine<'_> {
     }
 
     /// How C would name an input of the entry `root`. A choice inside a contract has no name.
-    pub fn input_name(&self, root: usize, id: InputId) -> Option<String> {
+    pub fn input_name(&self, root: FunctionId, id: InputId) -> Option<String> {
         let input = self.inputs.get(id);
         Some(match input.key {
             Key::Logical(_) | Key::Decimal(_, -1) => return None,

@@ -3,8 +3,8 @@
 use super::{Entry, Program, formats};
 use crate::core::graph::Step;
 use crate::core::{
-    Access, Alias, Arith, Body, Call, Contract, Function, Instr, IntType, Object, RecordKey, Scalar, Spec, Sym,
-    fingerprint, graph,
+    Access, Alias, Arith, Body, Call, Contract, Function, FunctionId, Instr, IntType, LocalId, Object, RecordKey,
+    Scalar, Spec, Sym, fingerprint, graph,
 };
 use petgraph::graph::NodeIndex;
 use rayon::prelude::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
@@ -26,7 +26,7 @@ pub struct Effects {
     named: BTreeSet<Access>,
     pub globals: BTreeSet<Sym>,
     /// For a loop, the function's own locals.
-    pub locals: BTreeSet<u32>,
+    pub locals: BTreeSet<LocalId>,
     /// Whether it calls the library, which changes `errno` and its other globals.
     pub library: bool,
 }
@@ -116,7 +116,7 @@ impl Effects {
             Some(Object::Function(_)) => return,
             Some(Object::Local(index)) => {
                 self.locals.insert(index);
-                let local = &body.locals[index as usize];
+                let local = &body.locals[index.index()];
                 (local.escapes, local.has_fields)
             }
             Some(Object::Global(sym)) => {
@@ -135,7 +135,7 @@ impl Effects {
 /// Whose effects a call has, beyond those that `Effects::write` notes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Callee {
-    Defined(usize),
+    Defined(FunctionId),
     Outside,
     Library,
 }
@@ -236,7 +236,7 @@ impl Spec {
 pub(super) fn compute(program: &mut Program) {
     let count = program.functions.len();
     let node = |callee: Callee| match callee {
-        Callee::Defined(index) => index,
+        Callee::Defined(function) => function.index(),
         Callee::Outside => count,
         Callee::Library => count + 1,
     };
@@ -249,10 +249,11 @@ pub(super) fn compute(program: &mut Program) {
         }
         (effects, callees)
     };
-    let mut own: Vec<_> = program.functions.par_iter().map(of_function).collect();
-    let callable =
-        |test: &dyn Fn(usize) -> bool| (0..count).filter(|&index| test(index)).map(Callee::Defined).collect();
-    let escapes = |index: usize| program.linkage[index].escapes || program.linkage[index].entry == Entry::Unseen;
+    let mut own: Vec<_> = program.functions.raw.par_iter().map(of_function).collect();
+    let callable = |test: &dyn Fn(FunctionId) -> bool| {
+        program.functions.keys().filter(|&index| test(index)).map(Callee::Defined).collect()
+    };
+    let escapes = |index: FunctionId| program.linkage[index].escapes || program.linkage[index].entry == Entry::Unseen;
     let unknown = Effects { library: true, ..Effects::everything_escaped() };
     own.push((unknown.clone(), callable(&|index| escapes(index) || program.functions[index].external)));
     own.push((unknown, callable(&escapes)));
@@ -286,7 +287,7 @@ pub(super) fn compute(program: &mut Program) {
         let mut pending = graph.steps.iter().collect::<Vec<_>>();
         while let Some(step) = pending.pop() {
             let Step::Loop(inner) = step else { continue };
-            let instrs = inner.blocks.iter().flat_map(|block| &function.body.blocks[block.index()].instrs);
+            let instrs = inner.instrs(&function.body);
             let (mut effects, callees) = program.own_effects(&function.body, instrs);
             for callee in callees {
                 effects.merge(&total[node(callee)]);
@@ -296,7 +297,7 @@ pub(super) fn compute(program: &mut Program) {
         }
         found
     };
-    let loops: Vec<_> = program.functions.par_iter().zip(&program.graphs).map(of_loops).collect();
+    let loops: Vec<_> = program.functions.raw.par_iter().zip(&program.graphs.raw).map(of_loops).collect();
     program.outside = total[count].clone();
     program.library = total[count + 1].clone();
     for ((linkage, effects), loop_effects) in program.linkage.iter_mut().zip(total).zip(loops) {

@@ -4,16 +4,16 @@
 //! an argument of a library function that does not keep it.
 
 use super::Program;
-use crate::core::{Body, Contract, Expr, Global, Instr, Object, Scalar};
+use crate::core::{Body, Contract, Expr, Global, Instr, LocalId, Object, Scalar};
 use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 use rustc_hash::FxHashSet;
 
 pub(super) fn find(program: &mut Program) {
-    let found: Vec<_> = program.functions.par_iter().map(|function| escaping(program, &function.body)).collect();
+    let found: Vec<_> = program.functions.raw.par_iter().map(|function| escaping(program, &function.body)).collect();
     let mut globals: FxHashSet<Object> = program.globals.values().flat_map(Global::references).collect();
     for (function, escaped) in program.functions.iter_mut().zip(found) {
         for (index, local) in (0..).zip(&mut function.body.locals) {
-            local.escapes = escaped.contains(&Object::Local(index));
+            local.escapes = escaped.contains(&Object::Local(LocalId(index)));
         }
         globals.extend(escaped);
     }

@@ -12,8 +12,9 @@ mod symbols;
 
 use crate::core::graph::Graph;
 use crate::core::{
-    Alias, BlockId, Body, Call, Constant, Contract, ContractSource, Declaration, Definition, Expr, Formula, Function,
-    Global, Init, Instr, LogicFunction, LoopSpec, Object, Predicate, RecordKey, Spec, Sym, Target, Unit,
+    Alias, BlockId, Body, ByFunction, Call, Constant, Contract, ContractSource, Declaration, Definition, Expr, Formula,
+    Function, FunctionId, Global, Init, Instr, LogicFunction, LoopSpec, Object, Predicate, RecordKey, Spec, Sym,
+    Target, Unit,
 };
 use crate::source::{Problem, Span};
 use effects::Effects;
@@ -43,8 +44,8 @@ pub struct Linkage {
     pub escapes: bool,
     /// Whether an entry can lead to it.
     pub reachable: bool,
-    /// The defined functions that its calls are known to reach, by index.
-    pub callees: Vec<usize>,
+    /// The defined functions that its calls are known to reach.
+    pub callees: Vec<FunctionId>,
     pub effects: Arc<Effects>,
     pub effects_hash: u128,
     /// What each loop writes, by its head.
@@ -54,10 +55,10 @@ pub struct Linkage {
 #[derive(Debug, Default)]
 pub struct Program {
     pub target: Target,
-    pub functions: Vec<Function>,
-    pub linkage: Vec<Linkage>,
-    pub graphs: Vec<Graph>,
-    pub index: FxHashMap<Sym, usize>,
+    pub functions: ByFunction<Function>,
+    pub linkage: ByFunction<Linkage>,
+    pub graphs: ByFunction<Graph>,
+    pub index: FxHashMap<Sym, FunctionId>,
     pub declarations: FxHashMap<Sym, Declaration>,
     pub globals: FxHashMap<Sym, Global>,
     pub contracts: FxHashMap<Sym, (Contract, ContractSource)>,
@@ -74,7 +75,7 @@ pub struct Program {
     pub sees_all_writes: bool,
     exposed: FxHashSet<RecordKey>,
     exposed_fields: BTreeSet<Alias>,
-    pub field_values: BTreeSet<(Alias, i128)>,
+    field_values: BTreeSet<(Alias, i128)>,
     pub field_names: FxHashMap<Alias, String>,
     pub problems: Vec<Problem>,
 }
@@ -96,7 +97,8 @@ pub fn link(mut units: Vec<Unit>, entries: &[String]) -> Program {
     escapes::find(&mut program);
     pointers::resolve(&mut program);
     obligations::attach(&mut program);
-    program.graphs = program.functions.par_iter().map(|function| Graph::new(&function.body)).collect();
+    let graphs: Vec<Graph> = program.functions.raw.par_iter().map(|function| Graph::new(&function.body)).collect();
+    program.graphs = graphs.into();
     effects::compute(&mut program);
     entries::expose_records(&mut program);
     program
@@ -113,7 +115,8 @@ impl Program {
         }
         for function in unit.functions {
             // Only copies of one inline function still share a symbol.
-            if *self.index.entry(function.sym).or_insert(self.functions.len()) == self.functions.len() {
+            if !self.index.contains_key(&function.sym) {
+                self.index.insert(function.sym, self.functions.next_key());
                 self.functions.push(function);
             }
         }
@@ -151,8 +154,8 @@ impl Program {
         (!contract.library || !self.index.contains_key(&sym)).then_some(contract)
     }
 
-    /// The index of a function whose body is the one that will run.
-    pub fn analysed(&self, sym: Sym) -> Option<usize> {
+    /// The function whose body is the one that will run.
+    pub fn analysed(&self, sym: Sym) -> Option<FunctionId> {
         self.index
             .get(&sym)
             .copied()
@@ -180,6 +183,16 @@ impl Program {
             && record != RecordKey::PUNNED
             && !self.exposed.contains(&record)
             && !self.exposed_fields.contains(&alias)
+    }
+
+    /// The values that initialisers of globals give to a field.
+    pub fn first_values(&self, field: Alias) -> impl Iterator<Item = i128> {
+        self.field_values.range((field, i128::MIN)..=(field, i128::MAX)).map(|(_, value)| *value)
+    }
+
+    /// A table with the same value for each function.
+    pub fn by_function<T: Clone>(&self, value: T) -> ByFunction<T> {
+        vec![value; self.functions.len()].into()
     }
 
     pub fn predicate(&self, sym: Sym) -> Option<&Predicate> {

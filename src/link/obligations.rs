@@ -8,7 +8,7 @@ use crate::rule::Rule;
 use rustc_hash::FxHashMap;
 
 pub(super) fn attach(program: &mut Program) {
-    for index in 0..program.functions.len() {
+    for index in program.functions.keys() {
         if program.functions[index].system || program.functions[index].skipped.is_some() {
             continue;
         }

@@ -4,14 +4,14 @@
 //! goes anywhere else becomes an entry.
 
 use super::{Entry, Program};
-use crate::core::{Alias, Body, Call, Exit, Expr, Instr, Object, Scalar, Sym, Var};
+use crate::core::{Alias, Body, Call, Exit, Expr, FunctionId, Instr, LocalId, Object, Scalar, Sym, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Node {
-    Register(usize, Var),
-    Result(usize),
-    Local(usize, u32),
+    Register(FunctionId, Var),
+    Result(FunctionId),
+    Local(FunctionId, LocalId),
     Global(Sym),
     /// The address of a function.
     Function(Sym),
@@ -28,13 +28,13 @@ struct Flows<'p> {
 pub(super) fn resolve(program: &mut Program) {
     let mut flows = Flows { program, edges: FxHashMap::default() };
     flows.add_globals();
-    for index in (0..program.functions.len()).filter(|&index| program.linkage[index].reachable) {
+    for index in program.functions.keys().filter(|&index| program.linkage[index].reachable) {
         flows.add_function(index);
     }
     let mut addressed: Vec<Sym> =
         flows.edges.keys().filter_map(|node| if let Node::Function(sym) = node { Some(*sym) } else { None }).collect();
     addressed.sort();
-    for (index, function) in program.functions.iter().enumerate() {
+    for (index, function) in program.functions.iter_enumerated() {
         if program.linkage[index].entry != Entry::No || addressed.binary_search(&function.sym).is_ok() {
             for param in 0..function.body.params {
                 flows.edge(Node::Unknown, Node::Register(index, Var(param)));
@@ -50,7 +50,7 @@ pub(super) fn resolve(program: &mut Program) {
         }
     }
     let mut escaped = held.remove(&Node::Escape).unwrap_or_default();
-    for (index, function) in program.functions.iter_mut().enumerate() {
+    for (index, function) in program.functions.iter_mut_enumerated() {
         for instr in function.body.blocks.iter_mut().flat_map(|block| &mut block.instrs) {
             if let Instr::Call(call @ Call { callee: Expr::Var(_), .. }) = instr
                 && let Expr::Var(var) = call.callee
@@ -108,9 +108,9 @@ impl Flows<'_> {
     }
 
     /// The private object that an address is in.
-    fn memory(&self, function: usize, addr: &Expr) -> Option<Node> {
+    fn memory(&self, function: FunctionId, addr: &Expr) -> Option<Node> {
         match addr.root()? {
-            Object::Local(local) => (!self.program.functions[function].body.locals[local as usize].escapes)
+            Object::Local(local) => (!self.program.functions[function].body.locals[local.index()].escapes)
                 .then_some(Node::Local(function, local)),
             Object::Global(sym) => {
                 self.program.globals.get(&sym).filter(|global| !global.escapes).map(|_| Node::Global(sym))
@@ -119,7 +119,7 @@ impl Flows<'_> {
         }
     }
 
-    fn flow(&mut self, function: usize, value: &Expr, to: Node) {
+    fn flow(&mut self, function: FunctionId, value: &Expr, to: Node) {
         match value {
             Expr::Int(0) => {}
             Expr::Var(var) => self.edge(Node::Register(function, *var), to),
@@ -131,7 +131,7 @@ impl Flows<'_> {
         }
     }
 
-    fn escape(&mut self, function: usize, value: &Expr) {
+    fn escape(&mut self, function: FunctionId, value: &Expr) {
         if matches!(value, Expr::Compare(..)) {
             return;
         }
@@ -145,7 +145,7 @@ impl Flows<'_> {
     }
 
     /// Something that is not followed reads and writes the object at this address.
-    fn share(&mut self, function: usize, addr: &Expr) {
+    fn share(&mut self, function: FunctionId, addr: &Expr) {
         if let Some(object) = self.memory(function, addr) {
             self.edge(object, Node::Escape);
             self.edge(Node::Unknown, object);
@@ -153,7 +153,7 @@ impl Flows<'_> {
         self.escape(function, addr);
     }
 
-    fn add_function(&mut self, index: usize) {
+    fn add_function(&mut self, index: FunctionId) {
         let body = &self.program.functions[index].body;
         let register = |var: &Var| (body.type_of(*var) == Scalar::Pointer).then_some(Node::Register(index, *var));
         for block in &body.blocks {
@@ -187,10 +187,10 @@ impl Flows<'_> {
                     }
                     Instr::Store(place, value) => {
                         self.escape(index, value);
-                        if matches!(place.access.alias, Alias::Any | Alias::Union) {
-                            if let Some(to) = self.memory(index, &place.addr) {
-                                self.edge(Node::Unknown, to);
-                            }
+                        if matches!(place.access.alias, Alias::Any | Alias::Union)
+                            && let Some(to) = self.memory(index, &place.addr)
+                        {
+                            self.edge(Node::Unknown, to);
                         }
                     }
                     Instr::Copy { to, from, .. } => {
@@ -208,7 +208,7 @@ impl Flows<'_> {
         }
     }
 
-    fn add_call(&mut self, caller: usize, call: &Call, result: Option<Node>) {
+    fn add_call(&mut self, caller: FunctionId, call: &Call, result: Option<Node>) {
         let callee = call.direct().and_then(|sym| self.program.analysed(sym));
         if !matches!(call.callee, Expr::Var(_) | Expr::Addr(_)) {
             self.escape(caller, &call.callee);

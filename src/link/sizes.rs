@@ -5,8 +5,8 @@
 
 use super::Program;
 use crate::core::{
-    Access, Alias, BitOp, Body, Call, CheckId, Comparison, Exit, Expr, Function, Global, Init, Instr, IntType, Intent,
-    Object, Op, Place, Primitive, Scalar, Site, Subject, Sym, Var,
+    Access, Alias, BitOp, Body, ByFunction, Call, CheckId, Comparison, Exit, Expr, Function, FunctionId, Global, Init,
+    Instr, IntType, Intent, Object, Op, Place, Primitive, Scalar, Site, Subject, Sym, Var,
 };
 use crate::rule::Rule;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -40,16 +40,16 @@ pub(super) fn instrument(program: &mut Program) {
     for (&sym, contract) in program.contracts.keys().filter_map(|sym| Some((sym, program.contract(*sym)?))) {
         facts.sizes.extend(contract.traits.sizes.iter().map(|&param| (sym, param)));
     }
-    let calls: Vec<FxHashSet<Sym>> =
+    let calls: ByFunction<FxHashSet<Sym>> =
         program.functions.iter().map(|function| function.body.calls().filter_map(Call::direct).collect()).collect();
-    let is_involved = |facts: &Facts, index: usize, sym: Sym| {
+    let is_involved = |facts: &Facts, index: FunctionId, sym: Sym| {
         facts.sized_results.contains(&sym)
             || calls[index].iter().any(|callee| (0..8).any(|param| facts.sizes.contains(&(*callee, param))))
     };
     loop {
         let before = facts.clone();
         for (_, function) in
-            program.functions.iter().enumerate().filter(|(index, function)| is_involved(&before, *index, function.sym))
+            program.functions.iter_enumerated().filter(|(index, function)| is_involved(&before, *index, function.sym))
         {
             Slice::new(function, &facts).report(function, &mut facts);
         }
@@ -57,7 +57,7 @@ pub(super) fn instrument(program: &mut Program) {
             break;
         }
     }
-    for (index, function) in program.functions.iter_mut().enumerate() {
+    for (index, function) in program.functions.iter_mut_enumerated() {
         if is_involved(&facts, index, function.sym) && !function.system {
             let slice = Slice::new(function, &facts);
             let name = |sym| program.declarations.get(&sym).map(|it| it.name.clone());

@@ -139,8 +139,8 @@ fn normalize(terms: &mut Terms, formula: Term, infinity: Term) -> Term {
 mod tests {
     use super::*;
     use crate::logic::range::Range;
-    use proptest::prelude::*;
-    use proptest::test_runner::{Config, RngSeed};
+    use crate::testing::seeded;
+    use proptest::prelude::{any, prop, prop_assert_eq, proptest};
 
     /// Infinity's value in the brute-force search. The constants stay well inside it.
     const EDGE: i128 = 7;
@@ -165,8 +165,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(Config { cases: 3000, rng_seed: RngSeed::Fixed(2), failure_persistence: None,
-            ..Config::default() })]
+        #![proptest_config(seeded(3000))]
 
         #[test]
         fn normalization_keeps_satisfiability(

@@ -6,3 +6,5 @@ pub mod operations;
 pub mod range;
 mod rewrite;
 pub mod term;
+#[cfg(test)]
+mod tests;

@@ -249,38 +249,3 @@ impl Range {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use proptest::prelude::*;
-    use proptest::test_runner::{Config, RngSeed};
-
-    /// A range, and one of its members.
-    fn member() -> impl Strategy<Value = (Range, i128)> {
-        (-300..300i128, 1..5i128, 0..40i128, 0..40i128, 0..8u8).prop_map(|(value, step, below, above, open)| {
-            let lo = if open == 0 { NEG_INF } else { value - below * step };
-            let hi = if open == 1 { POS_INF } else { value + above * step };
-            (Range::new(lo, hi).with_congruence(step as u128, value), value)
-        })
-    }
-
-    proptest! {
-        #![proptest_config(Config { cases: 20_000, rng_seed: RngSeed::Fixed(3), failure_persistence: None,
-            ..Config::default() })]
-
-        #[test]
-        fn every_operation_keeps_its_members((a, x) in member(), (b, y) in member()) {
-            prop_assert!(a.add(b).contains(x + y) && a.mul(b).contains(x * y) && a.scale(y).contains(x * y));
-            prop_assert!(a.join(b).contains(x) && a.join(b).contains(y) && (!b.contains(x) || a.meet(b).contains(x)));
-            prop_assert!(a.div(b).contains(x.checked_div(y).unwrap_or(0))
-                && a.rem(b).contains(x.checked_rem(y).unwrap_or(x)));
-            prop_assert!(y <= 0 || a.floor_div(b).contains(x.div_euclid(y)));
-            prop_assert!(y == 0 || a.scale(y).unscale(y).contains(x));
-            prop_assert!(x == y || a.without(y).contains(x));
-            for ty in [IntType::signed(8), IntType::unsigned(8), IntType::unsigned(3)] {
-                prop_assert!(a.wrap(ty).contains(ty.wrap(x)));
-            }
-        }
-    }
-}

@@ -11,6 +11,16 @@ use smallvec::SmallVec;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Term(pub u32);
 
+/// A point where paths meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct JoinId(pub u32);
+
+impl JoinId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {
     /// A sum whose coefficients would not fit the normal form.
@@ -35,7 +45,7 @@ pub enum Node {
     /// An uninterpreted function, such as the contents of memory at some time.
     Apply(u32, Box<[Term]>),
     /// One value for each way into a join.
-    Phi(u32, Box<[Term]>),
+    Phi(JoinId, Box<[Term]>),
     If(Term, Term, Term),
     Binary(Operator, Term, Term),
     Wrap(IntType, Term),
@@ -44,7 +54,7 @@ pub enum Node {
     Set(SetOp, Sort, Box<[Term]>),
     Bool(bool),
     /// Whether a join was entered by this way, given that it was by no earlier one.
-    Choice(u32, u32),
+    Choice(JoinId, u32),
     IsZero(Term),
     AtMostZero(Term),
     Not(Term),

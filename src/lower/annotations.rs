@@ -26,13 +26,13 @@ impl<'a> Lowerer<'_, 'a> {
         self.take_annotations(block.extent.file, block.extent.end, false);
     }
 
-    fn take_annotations(&mut self, file: u32, end: u32, is_loop: bool) -> Items<'a> {
+    fn take_annotations(&mut self, file: crate::frontend::ast::FileId, end: u32, is_loop: bool) -> Items<'a> {
         let mut for_loop = Vec::new();
         while let Some(index) = self.pending.pop_if(|index| {
             let extent = self.outer.annotations[*index].extent;
             extent.file == file && extent.start < end
         }) {
-            let source = &self.outer.cx.unit.files[file as usize].source;
+            let source = &self.outer.cx.unit.files[file.index()].source;
             let annotation = &mut self.outer.annotations[index];
             annotation.used = true;
             for item in if annotation.broken { Vec::new() } else { annotation.items.clone() } {

@@ -79,7 +79,7 @@ impl<'a> Lowering<'a> {
         }
         for comments in tree.comments.chunk_by(|a, b| a.file == b.file) {
             let index = comments[0].file;
-            let file = &tree.files[comments[0].file as usize].source;
+            let file = &tree.files[comments[0].file.index()].source;
             for ((start, end), body) in
                 files::annotation_bodies(file, comments.iter().map(|comment| (comment.start, comment.end)))
             {
@@ -148,7 +148,7 @@ impl<'a> Lowering<'a> {
                 .map(|&param| (tree.variable(param).name.clone(), tree.variable(param).ty))
                 .collect();
             if !items.is_empty() {
-                parts.push(Part { file: &tree.files[prototype.head.file as usize].source, items, params, result });
+                parts.push(Part { file: &tree.files[prototype.head.file.index()].source, items, params, result });
             }
         }
         for file in self.options.side_files {

@@ -5,8 +5,8 @@ use super::attachment::Attached;
 use super::statements::{Jump, Switch};
 use crate::core::graph::Graph;
 use crate::core::{
-    Block, BlockId, Body, CheckId, Exit, Expr, Instr, Intent, Label, Local, Object, Scalar, Site, Sites, Subject,
-    Unmodelled, Var, graph,
+    Block, BlockId, Body, CheckId, Exit, Expr, Instr, Intent, Label, Local, LocalId, Object, Scalar, Site, Sites,
+    Subject, Unmodelled, Var, graph,
 };
 use crate::frontend::ast::{self, Location, Stmt, VarId};
 use crate::frontend::types::TypeId;
@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Copy)]
 pub(super) enum Home {
     Register(Var),
-    Local(u32),
+    Local(LocalId),
 }
 
 pub(super) struct Lowerer<'l, 'a> {
@@ -167,11 +167,11 @@ impl<'a> Lowerer<'_, 'a> {
         Expr::Var(var)
     }
 
-    pub fn add_local(&mut self, name: &str, ty: TypeId) -> u32 {
+    pub fn add_local(&mut self, name: &str, ty: TypeId) -> LocalId {
         let bytes = self.types()[ty].bytes;
         let has_fields = self.types().has_fields(ty);
         self.body.locals.push(Local { name: name.to_owned(), bytes, has_fields, escapes: true });
-        self.body.locals.len() as u32 - 1
+        LocalId::from(self.body.locals.len() - 1)
     }
 
     /// The address of a new object with no name.
@@ -196,7 +196,7 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     pub fn site(&mut self, location: Option<Location>) -> Site {
-        let location = location.filter(|it| it.extent.file != u32::MAX).unwrap_or(self.last_location);
+        let location = location.filter(|it| it.extent.file != ast::FileId::NONE).unwrap_or(self.last_location);
         self.last_location = location;
         let definition = location.macro_definition.map(|extent| self.sites.add(&self.tree().span(extent), None));
         let mut span = self.tree().span(location.extent);

@@ -11,6 +11,8 @@ mod initializers;
 mod places;
 mod privacy;
 mod statements;
+#[cfg(test)]
+mod tests;
 
 use crate::core::{Alias, BlockId, Body, Declaration, Function, RecordKey, Signature, Sites, Sym, Unit, validate};
 use crate::frontend::ast::{self, Part, TranslationUnit, VarId};

@@ -1,7 +1,7 @@
 //! Bounds on a term: by intervals, by combining recorded relations, and by cases at joins.
 
-use super::Prover;
 use super::path::Path;
+use super::{Prover, Unreachable};
 use crate::core::{BitOp, IntType};
 use crate::logic::operations::zero_bits;
 use crate::logic::range::{NEG_INF, POS_INF, Range, add_upper, negate};
@@ -11,7 +11,18 @@ use smallvec::SmallVec;
 
 /// How deep the range of an operation is computed again from its operands.
 const RECOMPUTE_DEPTH: u32 = 2;
+/// How many sums one search for a bound may look at, and how many atoms each may have.
+const SEARCH_FUEL: u32 = 24;
+const SEARCHED_ATOMS: usize = 8;
+/// For one atom, how many of the newest relations are looked at, and how many of those are tried.
+const RELATIONS_SEEN: usize = 24;
 const RELATIONS_TRIED: usize = 6;
+/// How many relations one bound may combine.
+const RELATIONS_CHAINED: usize = 3;
+/// How many joins are taken apart, one inside the other, and how many ways each may have.
+const NESTED_CASES: usize = 5;
+const WAYS_SPLIT: usize = 12;
+const DISJUNCTS_TRIED: usize = 6;
 
 /// One search for an upper bound.
 struct Search {
@@ -100,8 +111,8 @@ impl Prover {
             Node::Not(inner) => match self.terms.node(inner).clone() {
                 Node::IsZero(term) => self.lower(path, term, 1) >= 1 || self.upper(path, term, -1) <= -1,
                 Node::And(all) => {
-                    self.assume(path, inner).is_none()
-                        || all.iter().take(6).any(|&part| {
+                    self.assume(path, inner).is_err()
+                        || all.iter().take(DISJUNCTS_TRIED).any(|&part| {
                             let negated = self.terms.not(part);
                             self.shows(path, negated)
                         })
@@ -118,7 +129,7 @@ impl Prover {
         if plain <= goal {
             return plain;
         }
-        let mut search = Search { paths: SmallVec::from_slice(&[path]), used: SmallVec::new(), fuel: self.search_fuel };
+        let mut search = Search { paths: SmallVec::from_slice(&[path]), used: SmallVec::new(), fuel: SEARCH_FUEL };
         let linear = self.terms.linear(term);
         plain.min(self.search_upper(&linear, goal, &mut search))
     }
@@ -151,7 +162,7 @@ impl Prover {
             }
             best = add_upper(best, range.scale(factor).hi);
         }
-        if best <= goal || search.fuel == 0 || linear.parts.len() > 8 || linear.parts.is_empty() {
+        if best <= goal || search.fuel == 0 || linear.parts.len() > SEARCHED_ATOMS || linear.parts.is_empty() {
             return best;
         }
         search.fuel -= 1;
@@ -160,7 +171,7 @@ impl Prover {
         search.fuel -= reserve;
         best = best.min(self.by_cases(linear, goal, search).unwrap_or(POS_INF));
         search.fuel += reserve;
-        if best > goal && search.used.len() < 3 {
+        if best > goal && search.used.len() < RELATIONS_CHAINED {
             best = best.min(self.by_relations(linear, goal, search));
         }
         best
@@ -170,7 +181,7 @@ impl Prover {
     fn by_relations(&mut self, linear: &Linear, goal: i128, search: &mut Search) -> i128 {
         let mut candidates: SmallVec<[(i128, i128, Linear, Term); 8]> = SmallVec::new();
         for &(atom, own) in linear.parts.iter().rev() {
-            let relations = self.relations.get(&atom).into_iter().flatten().rev().take(24);
+            let relations = self.relations.get(&atom).into_iter().flatten().rev().take(RELATIONS_SEEN);
             let known = relations.filter(|form| !search.used.contains(form)).filter_map(|&form| {
                 Some((form, search.paths.iter().filter_map(|&path| self.recorded(path, form)).reduce(Range::meet)?))
             });
@@ -219,24 +230,24 @@ impl Prover {
         }
         let has_cases = |atom: &Term| {
             matches!(self.terms.node(*atom), Node::If(..))
-                || matches!(self.terms.node(*atom), Node::Phi(_, values) if values.len() <= 12)
+                || matches!(self.terms.node(*atom), Node::Phi(_, values) if values.len() <= WAYS_SPLIT)
         };
         let atom =
             linear.parts.iter().map(|part| part.0).filter(has_cases).max_by_key(|atom| self.terms.info(*atom).birth)?;
-        if search.paths.len() > 5 || self.terms.info(atom).open {
+        if search.paths.len() > NESTED_CASES || self.terms.info(atom).open {
             return None;
         }
         let mut cases: SmallVec<[(Path, Term, Linear); 2]> = SmallVec::new();
         match self.terms.node(atom).clone() {
             Node::If(test, yes, no) => {
                 for (taken, value) in [(test, yes), (self.terms.not(test), no)] {
-                    if let Some(way) = self.assume(*search.paths.last()?, taken) {
+                    if let Ok(way) = self.assume(*search.paths.last()?, taken) {
                         cases.push((way, value, replace(self, linear, atom, value)?));
                     }
                 }
             }
             Node::Phi(join, values) => {
-                for (index, &way) in self.joins[join as usize].ways.iter().enumerate() {
+                for (index, &way) in self.joins[join.index()].ways.iter().enumerate() {
                     cases.push((way, values[index], self.on_way(linear, join, index)?));
                 }
             }
@@ -278,8 +289,8 @@ impl Prover {
     }
 
     /// Simplifies the result of an operation by what the path knows, and records how it relates to its
-    /// operands. Gives `None` if the path turns out to be impossible.
-    pub fn settle(&mut self, path: Path, term: Term) -> Option<(Path, Term)> {
+    /// operands.
+    pub fn settle(&mut self, path: Path, term: Term) -> Result<(Path, Term), Unreachable> {
         let (op, a, b) = match *self.terms.node(term) {
             Node::Binary(op, a, b) => (op, a, b),
             Node::Wrap(ty, inner) => {
@@ -287,7 +298,7 @@ impl Prover {
                 let wrapped = self.wrap(path, ty, inner);
                 return self.pin(path, wrapped, Range::of(ty)).map(|path| (path, wrapped));
             }
-            _ => return Some((path, term)),
+            _ => return Ok((path, term)),
         };
         let (x, y) = if op == Operator::Mul {
             (self.tight(path, a), self.tight(path, b))
@@ -304,7 +315,7 @@ impl Prover {
             _ => op.range(x, y).value().map(|value| self.terms.int(value)),
         };
         if let Some(simpler) = simpler {
-            return Some((path, simpler));
+            return Ok((path, simpler));
         }
         let mut ranges = vec![(term, op.range(x, y))];
         let at_most = Range::new(NEG_INF, 0);
@@ -338,7 +349,7 @@ impl Prover {
     }
 
     /// Records a range that the term is known to have, if intervals alone would not find it again.
-    pub fn pin(&mut self, path: Path, term: Term, range: Range) -> Option<Path> {
-        if self.range(path, term).within(range) { Some(path) } else { self.bound(path, &[(term, range)], false) }
+    pub fn pin(&mut self, path: Path, term: Term, range: Range) -> Result<Path, Unreachable> {
+        if self.range(path, term).within(range) { Ok(path) } else { self.bound(path, &[(term, range)], false) }
     }
 }

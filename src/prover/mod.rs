@@ -1,9 +1,13 @@
 //! Answers whether a fact holds on a path: by cheap reasoning first, then by the solver.
 
+mod assume;
 mod bounds;
 pub mod path;
 mod slice;
+#[cfg(test)]
+mod tests;
 
+pub use assume::Unreachable;
 pub use slice::Limits;
 
 use crate::logic::infinity;
@@ -13,6 +17,11 @@ use fixedbitset::FixedBitSet;
 use path::{Join, Path, Step};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
+
+/// Where queries have fewer terms than this, a short search for a model comes before the solver.
+const SMALL_QUERY_TERMS: usize = 1000;
+/// A query that uses up its resources costs as much as this many ordinary ones.
+const EXHAUSTED_QUERY_COST: u32 = 8;
 
 /// How much the solver may do. It counts work, not time, so that every run gives the same answers.
 #[derive(Clone, Copy, Debug, Hash)]
@@ -41,14 +50,12 @@ pub struct Prover {
     is_recorded: FixedBitSet,
     /// The recorded sums that each atom is in, newest last.
     relations: FxHashMap<Term, Vec<Term>>,
-    /// How many sums one search for a bound may look at.
-    pub search_fuel: u32,
-    /// How many it has looked at in all.
+    /// How many sums the searches for bounds have looked at.
     pub searches: u64,
     /// Whether queries get every fact in reach, as they must where contradictions prune states.
     pub takes_whole_path: bool,
     /// Whether a model that a short search finds spares the solver a query.
-    pub guesses_models: bool,
+    guesses_models: bool,
     /// The variable that stands for `\inf` in `overproof entail`.
     pub infinity: Option<Term>,
     budget: Budget,
@@ -69,10 +76,9 @@ impl Prover {
             joins: Vec::new(),
             is_recorded: FixedBitSet::new(),
             relations: FxHashMap::default(),
-            search_fuel: 24,
             searches: 0,
             takes_whole_path: false,
-            guesses_models: budget.limits.terms < 1000,
+            guesses_models: budget.limits.terms < SMALL_QUERY_TERMS,
             infinity: None,
             budget,
             solver: Solver::new(budget.resources),
@@ -94,7 +100,10 @@ impl Prover {
         // A slice leaves out facts that bear on the goal only through equal addresses.
         if self.budget.retries_whole && !self.takes_whole_path && matches!(answer, (Answer::Sat(_), _)) {
             self.takes_whole_path = true;
-            answer = Some(self.refute(path, open, &[])).filter(|whole| whole.0 == Answer::Unsat).unwrap_or(answer);
+            let whole = self.refute(path, open, &[]);
+            if whole.0 == Answer::Unsat {
+                answer = whole;
+            }
             self.takes_whole_path = false;
         }
         match answer {
@@ -112,8 +121,12 @@ impl Prover {
     /// Asks the solver for values of `wanted` with which the fact fails. The flag tells whether the
     /// query had all that bears on it.
     pub fn refute(&mut self, path: Path, fact: Term, wanted: &[Term]) -> (Answer, bool) {
-        let sliced = (self.budget.queries > 0).then(|| self.slice(path, fact, self.budget.limits)).flatten();
-        let Some((known, is_whole)) = sliced else { return (Answer::Unknown, false) };
+        if self.budget.queries == 0 {
+            return (Answer::Unknown, false);
+        }
+        let Some((known, is_whole)) = self.slice(path, fact, self.budget.limits) else {
+            return (Answer::Unknown, false);
+        };
         let denied = self.terms.not(fact);
         let mut query = self.terms.and(known, denied);
         if let Some(infinity) = self.infinity {
@@ -139,8 +152,8 @@ impl Prover {
                 self.solver.check(&self.terms, query, &hint, wanted)
             }
         };
-        // A query that uses up its resources costs as much as many ordinary ones.
-        self.budget.queries = self.budget.queries.saturating_sub(if answer == Answer::Unknown { 8 } else { 1 });
+        self.budget.queries =
+            self.budget.queries.saturating_sub(if answer == Answer::Unknown { EXHAUSTED_QUERY_COST } else { 1 });
         self.answers.insert(query, answer.clone());
         (answer, is_whole)
     }

@@ -3,7 +3,7 @@
 use super::Prover;
 use super::path::Path;
 use crate::logic::range::Range;
-use crate::logic::term::{Node, Term};
+use crate::logic::term::{JoinId, Node, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, Debug, Hash)]
@@ -19,7 +19,7 @@ struct Slice {
     seen: FxHashSet<Term>,
     /// The atoms and joins that the goal and the chosen facts depend on.
     atoms: FxHashSet<Term>,
-    joins: FxHashSet<u32>,
+    joins: FxHashSet<JoinId>,
     chosen: FxHashSet<Term>,
     in_reach: FxHashSet<Path>,
     formulas: FxHashMap<Path, Term>,
@@ -92,7 +92,10 @@ impl Prover {
         }
         for part in added {
             match self.terms.node(part) {
-                Node::Phi(join, _) => drop((slice.joins.insert(*join), slice.atoms.insert(part))),
+                Node::Phi(join, _) => {
+                    slice.joins.insert(*join);
+                    slice.atoms.insert(part);
+                }
                 Node::Var(_) | Node::Apply(..) => {
                     slice.atoms.insert(part);
                 }
@@ -140,16 +143,16 @@ impl Prover {
                 found.push(next);
                 // What every execution has passed comes before the ways into joins.
                 pending.push_front(self.step(next).parent);
-                pending.extend(self.step(next).join.iter().flat_map(|join| &self.joins[*join as usize].ways));
+                pending.extend(self.step(next).join.iter().flat_map(|join| &self.joins[join.index()].ways));
             }
         }
         (found, true)
     }
 
     /// The steps that tell the ways into these joins apart.
-    fn deciding_steps(&self, joins: &FxHashSet<u32>) -> FxHashSet<Path> {
+    fn deciding_steps(&self, joins: &FxHashSet<JoinId>) -> FxHashSet<Path> {
         let mut found = FxHashSet::default();
-        for join in joins.iter().map(|join| &self.joins[*join as usize]) {
+        for join in joins.iter().map(|join| &self.joins[join.index()]) {
             for &way in &join.ways {
                 found.extend(
                     std::iter::successors(Some(way), |step| Some(self.step(*step).parent))
@@ -159,6 +162,19 @@ impl Prover {
             }
         }
         found
+    }
+
+    /// The formula of the first way that is chosen, or else that of the last.
+    fn one_of_ways(&mut self, join: JoinId, ways: &[Term]) -> Term {
+        let Some((&last, earlier)) = ways.split_last() else { return Term::TRUE };
+        let mut later = last;
+        for (index, &way) in earlier.iter().enumerate().rev() {
+            let chosen = self.terms.intern(Node::Choice(join, index as u32), Range::BOOL);
+            let taken = self.terms.implies(chosen, way);
+            let passed = self.terms.or(chosen, later);
+            later = self.terms.and(taken, passed);
+        }
+        later
     }
 
     fn formula(&mut self, path: Path, slice: &mut Slice) -> Term {
@@ -173,21 +189,9 @@ impl Prover {
         parts.retain(|fact| slice.chosen.contains(fact));
         if let Some(join) = self.step(path).join {
             let ways: Vec<Term> =
-                self.joins[join as usize].ways.clone().into_iter().map(|way| self.formula(way, slice)).collect();
+                self.joins[join.index()].ways.clone().into_iter().map(|way| self.formula(way, slice)).collect();
             if slice.joins.contains(&join) {
-                parts.extend(
-                    ways.into_iter()
-                        .enumerate()
-                        .rev()
-                        .map(|(index, way)| (index as u32, way))
-                        .reduce(|(_, later), (index, way)| {
-                            let chosen = self.terms.intern(Node::Choice(join, index), Range::BOOL);
-                            let taken = self.terms.implies(chosen, way);
-                            let passed = self.terms.or(chosen, later);
-                            (index, self.terms.and(taken, passed))
-                        })
-                        .map(|(_, formula)| formula),
-                );
+                parts.push(self.one_of_ways(join, &ways));
             } else if !ways.contains(&before) {
                 parts.push(self.terms.any(ways));
             }

@@ -65,6 +65,24 @@ pub struct Finding {
     pub witness: Option<WitnessReport>,
 }
 
+impl Finding {
+    pub fn proved(span: Span, function: &str, rule: Rule, message: String) -> Finding {
+        Finding {
+            span,
+            function: function.to_owned(),
+            rule,
+            verdict: Verdict::Proved,
+            level: None,
+            message,
+            label: None,
+            notes: Vec::new(),
+            help: None,
+            related: Vec::new(),
+            witness: None,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct WitnessReport {
     /// Its key in `verify::Results::witnesses`.

@@ -1,5 +1,7 @@
 //! The only user of cvc5.
 
+#[cfg(test)]
+mod tests;
 mod translate;
 
 use crate::logic::range::Range;

@@ -3,7 +3,7 @@
 use super::Logic;
 use crate::core::{BitOp, IntType, SetOp, Sort};
 use crate::logic::range::{NEG_INF, POS_INF, Range};
-use crate::logic::term::{Node, Operator, Term, Terms};
+use crate::logic::term::{JoinId, Node, Operator, Term, Terms};
 use cvc5::{Kind, Result, TermManager};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
@@ -18,7 +18,7 @@ pub(super) struct Translator<'a> {
     terms: &'a Terms,
     hint: &'a dyn Fn(Term) -> Option<Range>,
     done: FxHashMap<Term, Smt>,
-    choices: FxHashMap<(u32, u32), Smt>,
+    choices: FxHashMap<(JoinId, u32), Smt>,
     functions: FxHashMap<u32, Smt>,
     side_conditions: Vec<Smt>,
     logic: Logic,
@@ -89,7 +89,7 @@ impl<'a> Translator<'a> {
         (self.hint)(term).map_or(own, |hint| hint.meet(own))
     }
 
-    fn choice(&mut self, join: u32, way: u32) -> Result<Smt> {
+    fn choice(&mut self, join: JoinId, way: u32) -> Result<Smt> {
         if !self.choices.contains_key(&(join, way)) {
             let sort = self.manager.boolean_sort();
             self.choices.insert((join, way), self.manager.mk_const(sort, "way")?);

@@ -1,13 +1,10 @@
 //! `overproof entail`: SLEEK's `data`, `pred`, `lemma` and `checkentail`.
 
-use super::effort::Effort;
-use super::engine::Engine;
-use super::facts::{Bounds, Status};
-use super::heap::entailment::Branch;
-use super::knowledge::Knowledge;
-use super::specs::Env;
-use super::state::Chunk;
-use crate::core::{Alias, Definition, Formula, IntType, Logical};
+use super::facts::{Knowledge, Status};
+use super::heap::{self, Branch, Heap};
+use super::pipeline::{self, Effort};
+use super::symbolic::{self, Chunk, Env};
+use crate::core::{Alias, Formula, IntType, Logical};
 use crate::frontend::ast::TranslationUnit;
 use crate::frontend::types::{Field, Kind, Record, Type, Types};
 use crate::link::Program;
@@ -23,7 +20,9 @@ use std::fmt::Write;
 
 /// Answers every query in a file. With `all_residues`, each valid one is followed by its frame.
 pub fn answer(file: &SourceFile, all_residues: bool) -> (String, Vec<Problem>) {
-    let (mut unit, mut types, mut signatures) = (TranslationUnit::default(), Types::default(), Signatures::default());
+    let mut unit = TranslationUnit::default();
+    let mut types = Types::default();
+    let mut signatures = Signatures::default();
     let (items, mut errors) = files::parse_annotation(file, (0, file.bytes.len() as u32), None, &unit.names);
     declare_data(&items, &mut unit, &mut types, &mut errors);
     let mut problems: Vec<Problem> = errors.into_iter().map(|error| error.locate(file)).collect();
@@ -40,20 +39,15 @@ pub fn answer(file: &SourceFile, all_residues: bool) -> (String, Vec<Problem>) {
     }
     let primitives = Primitives::new(CORE_HEADER);
     let mut knowledge = Knowledge::new(&program, &primitives, &[], 0);
-    let laws = super::prove_laws(&mut knowledge, |knowledge, sym| {
-        let holds = match &program.definitions[&sym].0 {
-            Definition::Predicate(predicate) => engine(knowledge).verify_invariant(predicate).is_ok(),
-            Definition::Lemma(lemma) => engine(knowledge).verify_lemma(sym, lemma).is_ok(),
-            Definition::Function(_) => true,
-        };
-        if holds { Status::Proved } else { Status::Open { reason: super::Reason::Unbounded, always: false } }
-    });
+    let laws = pipeline::prove_laws(&mut knowledge, |knowledge, sym| heap::prove_law(&mut start(knowledge), sym));
     let unproved = laws.iter().filter(|(_, status)| **status != Status::Proved);
     problems.extend(unproved.map(|(sym, _)| {
         Problem::warning(program.definitions[sym].1.clone(), "this lemma or `inv` is not proved, so it is not used")
     }));
 
-    let (mut output, mut residue, mut count) = (String::new(), String::new(), 0);
+    let mut output = String::new();
+    let mut residue = String::new();
+    let mut count = 0;
     for item in &items {
         match &item.kind {
             ItemKind::CheckEntail(from, to) => {
@@ -64,11 +58,13 @@ pub fn answer(file: &SourceFile, all_residues: bool) -> (String, Vec<Problem>) {
                     Ok((from, to)) => {
                         let answer = check(&knowledge, &resolver.core_logicals(), &from, &to);
                         let _ = writeln!(output, "Entail {count}: {}", if answer.is_ok() { "Valid" } else { "Fail" });
-                        residue = answer.map_or_else(
-                            |missing| format!("  missing: {missing}\n"),
-                            |frame| format!("  residue: {frame}\n"),
-                        );
-                        output += if all_residues { &residue } else { "" };
+                        residue = match answer {
+                            Ok(frame) => format!("  residue: {frame}\n"),
+                            Err(missing) => format!("  missing: {missing}\n"),
+                        };
+                        if all_residues {
+                            output += &residue;
+                        }
                     }
                     Err(error) => problems.push(Error { unsupported: false, ..error }.locate(file)),
                 }
@@ -102,9 +98,9 @@ fn declare_data(items: &[Item], unit: &mut TranslationUnit, types: &mut Types, e
         let field = |(index, field): (u64, &spec::ast::Binder)| {
             let base = field.ty.as_ref().map_or("int", |ty| &ty.base);
             let ty = unit.names.tags.get(base).map(|&data| types.pointer_to(data)).unwrap_or_else(|| {
-                errors.extend(
-                    (!matches!(base, "int" | "bool")).then(|| Error::new(range, format!("there is no type `{base}`"))),
-                );
+                if !matches!(base, "int" | "bool") {
+                    errors.push(Error::new(range, format!("there is no type `{base}`")));
+                }
                 types.integer(IntType::MATH, "int")
             });
             Field { name: format!("{name}.{}", field.name), ty, offset: index * 64, width: None }
@@ -114,11 +110,11 @@ fn declare_data(items: &[Item], unit: &mut TranslationUnit, types: &mut Types, e
     }
 }
 
-fn engine<'p>(knowledge: &'p Knowledge<'p>) -> Engine<'p> {
-    let mut engine = Engine::new(knowledge, &|_| Bounds::ANY, Effort::new(0, 1).solver(true, 0));
-    (engine.owning, engine.is_specified, engine.prover.takes_whole_path) = (true, true, true);
-    engine.prover.infinity = Some(engine.prover.terms.var(Range::ALL));
-    engine
+/// A run in which `\inf` is a value above all others.
+fn start<'p>(knowledge: &'p Knowledge<'p>) -> symbolic::Context<'p> {
+    let mut run = symbolic::Context::for_formulas(knowledge, Effort::new(0, 1).specified_mode());
+    run.prover.infinity = Some(run.prover.terms.var(Range::ALL));
+    run
 }
 
 /// Gives the frame, or what was missing.
@@ -128,50 +124,55 @@ fn check<'p>(
     from: &'p Formula,
     to: &'p Formula,
 ) -> Result<String, String> {
-    let (mut engine, mut env) = (engine(knowledge), Env::over(logicals, &[]));
+    let mut run = start(knowledge);
+    let mut env = Env::over(logicals, &[]);
     // As in SLEEK, a variable of the consequent is instantiated only if a heap atom there has it.
-    let (mut in_heap, mut anywhere) = (Vec::new(), Vec::new());
+    let mut in_heap = Vec::new();
+    let mut anywhere = Vec::new();
     let heaps = Formula(to.0.iter().map(|case| crate::core::Disjunct { pure: Vec::new(), ..case.clone() }).collect());
     for (formula, found) in [(&heaps, &mut in_heap), (to, &mut anywhere)] {
         formula.walk(&mut |spec| {
-            found.extend(if let crate::core::Spec::Logical(index) = spec { Some(*index) } else { None })
+            if let crate::core::Spec::Logical(index) = spec {
+                found.push(*index);
+            }
         });
     }
-    let (start, mut frames) = (engine.empty_state(false), Vec::new());
-    for (state, bound) in engine.produce(start, from, env.clone()) {
+    let empty = run.empty_state(false);
+    let mut frames = Vec::new();
+    for (state, bound) in Heap::new(&mut run).produce(empty, from, env.clone()) {
         env = bound.at(&state);
         for &index in anywhere.iter().filter(|index| !in_heap.contains(index) && !logicals[**index as usize].quantified)
         {
             if env.logicals[index as usize].is_none() {
-                engine.fresh_logical(&mut env, index);
+                run.fresh_logical(&mut env, index);
             }
         }
-        let entailed = engine.entail(&state, &[to], &env, true);
-        entailed.failure.map_or(Ok(()), |failure| Err(failure.missing))?;
-        frames.extend(entailed.branches.iter().map(|branch| show_frame(&engine, branch, &env)));
+        let entailed = Heap::new(&mut run).entail(&state, &[to], &env, true);
+        if let Some(failure) = entailed.failure {
+            return Err(failure.missing);
+        }
+        frames.extend(entailed.branches.iter().map(|branch| show_frame(&run, branch, &env)));
     }
     frames.dedup();
     Ok(if frames.is_empty() { "false".to_owned() } else { frames.join(" or ") })
 }
 
-fn show_frame(engine: &Engine, branch: &Branch, before: &Env) -> String {
-    let show = |term: Term| show_term(engine, before, term);
+fn show_frame(run: &symbolic::Context, branch: &Branch, before: &Env) -> String {
+    let show = |term: Term| show_term(run, before, term);
     let mut heap: Vec<(Term, String, Vec<String>)> = Vec::new();
     for chunk in &branch.state.chunks {
         match chunk {
             Chunk::Instance { sym, args, .. } => {
-                let name = engine.program.predicate(*sym).map_or("", |predicate| &predicate.name);
+                let name = run.program.predicate(*sym).map_or("", |predicate| &predicate.name);
                 heap.push((args[0], name.to_owned(), args[1..].iter().map(|argument| show(*argument)).collect()));
             }
             Chunk::Cell { addr, value, access } => match heap.last_mut() {
-                Some((root, _, fields))
-                    if engine.prover.terms.distance(*addr, *root).is_some_and(|offset| offset > 0) =>
-                {
+                Some((root, _, fields)) if run.prover.terms.distance(*addr, *root).is_some_and(|offset| offset > 0) => {
                     fields.push(show(*value))
                 }
                 _ => heap.push((
                     *addr,
-                    engine.program.field_names.get(&access.alias).cloned().unwrap_or_default(),
+                    run.program.field_names.get(&access.alias).cloned().unwrap_or_default(),
                     vec![show(*value)],
                 )),
             },
@@ -193,16 +194,16 @@ fn show_frame(engine: &Engine, branch: &Branch, before: &Env) -> String {
     (if heap.is_empty() { "emp".to_owned() } else { heap.join(" * ") }) + &facts.collect::<String>()
 }
 
-fn show_term(engine: &Engine, env: &Env, term: Term) -> String {
-    let named = env.logicals.iter().position(|value| *value == Some(term)).filter(|_| engine.prover.terms.is_var(term));
-    match engine.prover.terms.node(term) {
-        _ if Some(term) == engine.prover.infinity => "\\inf".to_owned(),
+fn show_term(run: &symbolic::Context, env: &Env, term: Term) -> String {
+    let named = env.logicals.iter().position(|value| *value == Some(term)).filter(|_| run.prover.terms.is_var(term));
+    match run.prover.terms.node(term) {
+        _ if Some(term) == run.prover.infinity => "\\inf".to_owned(),
         Node::Sum(constant, parts) => {
             let part = |(atom, factor): &(Term, i128)| {
                 format!(
                     "{}{}",
                     if *factor == 1 { String::new() } else { format!("{factor} * ") },
-                    show_term(engine, env, *atom)
+                    show_term(run, env, *atom)
                 )
             };
             let parts: Vec<String> = parts

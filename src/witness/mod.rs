@@ -2,6 +2,8 @@
 
 mod flip;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use crate::core::{CheckId, Site, Sym};
 use crate::interp::Replay;

@@ -3,7 +3,7 @@
 
 use super::Witness;
 use super::flip::{Flipper, Trace};
-use crate::core::{BlockId, Expr, Instr, Scalar};
+use crate::core::{BlockId, ByFunction, Expr, FunctionId, Instr, Scalar};
 use crate::interp::inputs::{Assignment, InputId, mix};
 use crate::interp::{CheckRef, Choice, Failure, Halt, Machine, Session};
 use crate::link::Program;
@@ -43,11 +43,11 @@ pub struct Effort {
 /// What is known of every check.
 pub struct Targets {
     /// The checks that the verifier has not proved.
-    pub may_fail: Vec<FixedBitSet>,
+    pub may_fail: ByFunction<FixedBitSet>,
     /// Those of them that need a witness.
-    pub wanted: Vec<FixedBitSet>,
+    pub wanted: ByFunction<FixedBitSet>,
     /// Whether a wanted check is in each function or in one that it calls.
-    pub leads_to_wanted: Vec<bool>,
+    pub leads_to_wanted: ByFunction<bool>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -66,7 +66,7 @@ struct Candidate {
 struct Search<'a> {
     program: &'a Program,
     targets: &'a Targets,
-    root: usize,
+    root: FunctionId,
     effort: Effort,
     session: Session,
     flipper: Flipper,
@@ -80,16 +80,16 @@ struct Search<'a> {
     /// Runs to make next.
     ready: Vec<Assignment>,
     tried_aliases: FxHashSet<(InputId, crate::interp::inputs::Alias)>,
-    useful: FxHashMap<usize, FixedBitSet>,
+    useful: FxHashMap<FunctionId, FixedBitSet>,
     /// The functions whose constants have been gathered.
-    read_functions: FxHashSet<usize>,
+    read_functions: FxHashSet<FunctionId>,
     done: RefCell<FxHashSet<CheckRef>>,
     witnesses: Vec<Witness>,
     spent: u64,
     last_progress: u64,
 }
 
-pub fn search(program: &Program, targets: &Targets, root: usize, effort: Effort) -> Found {
+pub fn search(program: &Program, targets: &Targets, root: FunctionId, effort: Effort) -> Found {
     let mut search = Search {
         program,
         targets,
@@ -143,7 +143,7 @@ impl Search<'_> {
 
     /// Whether every wanted check in reach has its witness, or the entry has no input to vary.
     fn is_finished(&self) -> bool {
-        let is_open = |function: usize| {
+        let is_open = |function: FunctionId| {
             self.targets.wanted[function]
                 .ones()
                 .any(|check| self.is_wanted((function, crate::core::CheckId(check as u32))))
@@ -241,12 +241,12 @@ impl Search<'_> {
         }
     }
 
-    fn is_covered(&self, function: usize, block: BlockId) -> bool {
+    fn is_covered(&self, function: FunctionId, block: BlockId) -> bool {
         self.session.covered.get(&function).and_then(|blocks| blocks.get(block.index())) == Some(&true)
     }
 
     /// Whether a wanted check, or a call toward one, can follow a block in its function.
-    fn is_useful(&mut self, function: usize, block: BlockId) -> bool {
+    fn is_useful(&mut self, function: FunctionId, block: BlockId) -> bool {
         let program = self.program;
         let targets = self.targets;
         let blocks = self.useful.entry(function).or_insert_with(|| {
@@ -336,7 +336,7 @@ impl Search<'_> {
 
     fn learn_constants(&mut self) {
         const MOST: usize = 256;
-        let mut functions: Vec<usize> =
+        let mut functions: Vec<FunctionId> =
             self.session.covered.keys().copied().filter(|function| self.read_functions.insert(*function)).collect();
         functions.sort_unstable();
         for function in functions {
@@ -374,7 +374,7 @@ impl Search<'_> {
                 if machine.inputs.get(id).ty == Scalar::Pointer { "NULL".to_owned() } else { value.to_string() },
             ))
         };
-        let sym = |function: usize| self.program.functions[function].sym;
+        let sym = |function: FunctionId| self.program.functions[function].sym;
         Some(Witness {
             check: (sym(failure.check.0), failure.check.1),
             entry: sym(self.root),

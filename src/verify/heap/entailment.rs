@@ -1,19 +1,23 @@
 //! Entailment with frame inference: a state entails a formula if the ways to match it cover all its cases.
 
-use super::access::Effort;
+use super::Heap;
+use super::lookup::Effort;
 use super::matching::{Match, Trail, Wanted};
 use super::produce::is_heavy;
-use crate::core::{Formula, Sort};
+use crate::core::{Formula, Sort, Sym};
 use crate::logic::term::Term;
 use crate::prover::Proof;
-use crate::verify::engine::Engine;
-use crate::verify::specs::Env;
-use crate::verify::state::{Chunk, State};
+use crate::verify::symbolic::{Chunk, Env, State};
 use std::rc::Rc;
 
 /// How many predicates of the state may be unfolded, one inside the other, and in all.
 const UNFOLD_DEPTH: u32 = 4;
 const UNFOLDINGS: u32 = 16;
+/// The same, to find a loop's frame again.
+const FRAME_UNFOLD_DEPTH: u32 = 1;
+const FRAME_UNFOLDINGS: u32 = 4;
+/// How deep to go into an instance that nothing missed points to.
+const UNRELATED_DEPTH: u32 = 2;
 const MATCHES_KEPT: usize = 12;
 
 /// One case of a state after a formula's heap was taken from it.
@@ -42,229 +46,287 @@ pub struct Entailed<'p> {
     pub is_vacuous: bool,
 }
 
-/// What is to be shown: the start of a match for each disjunct, with the formula that it is from.
-type Starts<'p> = [(usize, Match, Env<'p>)];
+/// One disjunct of what is to be shown.
+struct Start<'p> {
+    formula: usize,
+    attempt: Match,
+    env: Env<'p>,
+}
 
-impl<'p> Engine<'p> {
+/// One entailment, through all the cases that it splits the state into.
+struct Query<'s, 'p> {
+    starts: &'s [Start<'p>],
+    use_solver: bool,
+    unfoldings_left: u32,
+}
+
+/// A whole match of one start.
+struct Matched {
+    start: usize,
+    whole: Match,
+    /// Its obligations, with a quantifier for the unknowns that are left, and without one.
+    condition: Term,
+    plain: Term,
+}
+
+/// Why an instance may be worth unfolding, best first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Promise {
+    RootWasMissed,
+    ArgumentWasMissed,
+    HasMoreFacts,
+}
+
+impl Query<'_, '_> {
+    fn has_heap(&self) -> bool {
+        self.starts.iter().any(|start| !start.attempt.wanted.is_empty())
+    }
+}
+
+impl<'p> Heap<'_, 'p> {
     /// Without `use_solver`, a failure only means that cheap reasoning does not show it.
     pub fn entail(&mut self, state: &State, formulas: &[&'p Formula], env: &Env<'p>, use_solver: bool) -> Entailed<'p> {
-        let (mut starts, mut side_facts, mut is_vacuous) = (Vec::new(), Vec::new(), true);
-        for (index, disjunct) in formulas
-            .iter()
-            .enumerate()
-            .flat_map(|(index, formula)| formula.0.iter().map(move |disjunct| (index, disjunct)))
-        {
-            let (mut attempt, mut env) =
-                (Match::default(), Env { skipped_extent: false, checked_extent: false, ..env.clone() });
-            self.want(&mut attempt, disjunct, &mut env, None);
-            side_facts.append(&mut env.side_facts);
-            is_vacuous &= env.skipped_extent
-                && !env.checked_extent
-                && attempt.wanted.is_empty()
-                && attempt.obligations.iter().all(|(fact, _)| *fact == Term::TRUE);
-            attempt.logicals = env.logicals.clone();
-            starts.push((index, attempt, env));
+        let mut starts = Vec::new();
+        let mut side_facts = Vec::new();
+        let mut is_vacuous = true;
+        for (index, formula) in formulas.iter().enumerate() {
+            for disjunct in &formula.0 {
+                let mut attempt = Match::default();
+                let mut env = Env { skipped_extent: false, checked_extent: false, ..env.clone() };
+                self.want(&mut attempt, disjunct, &mut env, None);
+                side_facts.append(&mut env.side_facts);
+                let asks_nothing = attempt.wanted.is_empty() && attempt.facts().all(|fact| fact == Term::TRUE);
+                is_vacuous &= env.skipped_extent && !env.checked_extent && asks_nothing;
+                attempt.logicals = env.logicals.clone();
+                starts.push(Start { formula: index, attempt, env });
+            }
         }
-        let side_facts = self.prover.terms.all(side_facts);
-        let state = state.on(self.prover.assume(state.path, side_facts).unwrap_or(state.path));
-        let (branches, failure) = self.entail_within(&state, &starts, use_solver, UNFOLD_DEPTH, &mut { UNFOLDINGS });
+        let side_facts = self.cx.prover.terms.all(side_facts);
+        let mut state = state.clone();
+        self.cx.note_fact(&mut state, side_facts);
+        let mut query = Query { starts: &starts, use_solver, unfoldings_left: UNFOLDINGS };
+        let (branches, failure) = self.entail_within(&state, &mut query, UNFOLD_DEPTH);
         Entailed { branches, failure, is_vacuous }
     }
 
-    /// Takes given chunks from a state, if it has them in every case. `unknowns` may take any values.
-    pub(in crate::verify) fn take_chunks(
-        &mut self,
-        state: &State,
-        chunks: &[Chunk],
-        unknowns: Vec<Term>,
-    ) -> Option<Vec<State>> {
-        let wanted = chunks
-            .iter()
-            .map(|chunk| Wanted { chunk: chunk.clone(), text: Rc::from(""), depth: 0, as_is: false })
-            .collect();
-        let starts = [(0, Match { wanted, unknowns, ..Match::default() }, Env::default())];
-        let (branches, failure) = self.entail_within(state, &starts, true, 1, &mut 4);
-        failure.is_none().then(|| branches.into_iter().map(|branch| branch.state).collect())
-    }
-
-    /// A match's obligations, with and without a quantifier for the unknowns that are left.
-    fn condition_of(&mut self, whole: &Match) -> (Term, Term) {
-        let terms = &mut self.prover.terms;
-        let plain = terms.all(whole.obligations.iter().map(|(fact, _)| *fact).collect());
-        let (quantified, free): (Vec<Term>, _) = terms
-            .conjuncts(plain)
-            .into_iter()
-            .partition(|fact| whole.unknowns.iter().any(|unknown| terms.mentions(*fact, *unknown)));
-        let (body, free) = (terms.all(quantified), terms.all(free));
-        let used: Vec<Term> = whole.unknowns.iter().copied().filter(|unknown| terms.mentions(body, *unknown)).collect();
-        let pairs: Vec<_> = used
-            .into_iter()
-            .map(|unknown| {
-                (
-                    unknown,
-                    terms.bound_var(if let sort @ (Sort::Set | Sort::Bag) = terms.info(unknown).sort {
-                        sort
-                    } else {
-                        Sort::Int
-                    }),
-                )
-            })
-            .collect();
-        let body = terms.substitute(body, &pairs);
-        let denied = terms.not(body);
-        let never = terms.forall(&pairs.iter().map(|pair| pair.1).collect::<Vec<_>>(), denied);
-        let exists = terms.not(never);
-        (terms.and(free, exists), plain)
+    /// Takes a chunk from a state, if it has it in every case. `unknowns` may take any values.
+    pub fn take_chunk(&mut self, state: &State, chunk: Chunk, unknowns: Vec<Term>) -> Option<Vec<State>> {
+        let wanted = vec![Wanted { chunk, text: Rc::from(""), depth: 0, as_is: false }];
+        let starts =
+            [Start { formula: 0, attempt: Match { wanted, unknowns, ..Match::default() }, env: Env::default() }];
+        let mut query = Query { starts: &starts, use_solver: true, unfoldings_left: FRAME_UNFOLDINGS };
+        match self.entail_within(state, &mut query, FRAME_UNFOLD_DEPTH) {
+            (branches, None) => Some(branches.into_iter().map(|branch| branch.state).collect()),
+            (_, Some(_)) => None,
+        }
     }
 
     fn entail_within(
         &mut self,
         state: &State,
-        starts: &Starts<'p>,
-        use_solver: bool,
+        query: &mut Query<'_, 'p>,
         depth: u32,
-        fuel: &mut u32,
     ) -> (Vec<Branch<'p>>, Option<Failure>) {
-        let prove = |this: &mut Self, fact: Term| {
-            if use_solver {
-                this.prover.prove(state.path, fact)
-            } else {
-                if this.prover.shows(state.path, fact) { Proof::Proved } else { Proof::Unproved }
-            }
+        let has_heap = query.has_heap();
+        let mut trail = Trail::default();
+        let (matches, mut proof) = self.find_matches(state, query, &mut trail);
+        let covered = self.cx.prover.terms.any(matches.iter().map(|found| found.condition).collect());
+        let was_tried = has_heap && matches.len() == 1;
+        if proof != Proof::Proved && !was_tried {
+            proof = self.prove(state, query, covered);
+        }
+        let branches = self.branches(state, query, &matches);
+        if proof == Proof::Proved {
+            return (branches, None);
+        }
+        if query.use_solver
+            && depth > 0
+            && !self.is_tired()
+            && let Some(branches) = self.entail_by_cases(state, query, &trail, depth)
+        {
+            return (branches, None);
+        }
+        let mut blamed = None;
+        if depth == UNFOLD_DEPTH {
+            blamed = self.blamed_obligation(state, query, &matches, &trail);
+        }
+        let missing = blamed.or(trail.best.map(|(_, text)| text)).unwrap_or("false".into());
+        let failure = Failure {
+            missing: format!("`{missing}`"),
+            fact: if has_heap { Term::TRUE } else { covered },
+            proof,
+            lacks_heap: has_heap && (matches.is_empty() || !trail.missed.is_empty() && branches.is_empty()),
         };
-        let has_heap = starts.iter().any(|(_, start, _)| !start.wanted.is_empty());
-        let (mut trail, mut matches, mut proof) = (Trail::default(), Vec::new(), Proof::Unproved);
-        for (position, (_, start, _)) in starts.iter().enumerate() {
+        (branches, Some(failure))
+    }
+
+    fn prove(&mut self, state: &State, query: &Query, fact: Term) -> Proof {
+        if query.use_solver {
+            self.cx.prover.prove(state.path, fact)
+        } else if self.cx.prover.shows(state.path, fact) {
+            Proof::Proved
+        } else {
+            Proof::Unproved
+        }
+    }
+
+    /// The ways to match, or only the one that is proved by itself. Also gives how the last attempt at that went.
+    fn find_matches(&mut self, state: &State, query: &Query<'_, 'p>, trail: &mut Trail) -> (Vec<Matched>, Proof) {
+        let has_heap = query.has_heap();
+        let mut matches = Vec::new();
+        let mut proof = Proof::Unproved;
+        for (position, start) in query.starts.iter().enumerate() {
             trail.steps = 0;
-            let mut found = |this: &mut Self, whole: Match| {
-                let (condition, plain) = this.condition_of(&whole);
+            let attempt = Match { chunks: state.chunks.clone(), ..start.attempt.clone() };
+            self.search(state, attempt, trail, &mut |this, whole| {
+                let found = this.matched(position, whole);
                 // Pure cases are proved together, since any that applies may have something to say.
                 if has_heap {
-                    proof = prove(this, condition);
+                    proof = this.prove(state, query, found.condition);
                     matches.truncate(if proof == Proof::Proved { 0 } else { MATCHES_KEPT });
                 }
-                matches.push((position, whole, condition, plain));
+                matches.push(found);
                 proof == Proof::Proved || has_heap && matches.len() == MATCHES_KEPT
-            };
-            self.search(state, Match { chunks: state.chunks.clone(), ..start.clone() }, &mut trail, &mut found);
+            });
             if proof == Proof::Proved {
                 break;
             }
         }
-        let covered = self.prover.terms.any(matches.iter().map(|found| found.2).collect());
-        if proof != Proof::Proved && (matches.len() != 1 || !has_heap) {
-            proof = prove(self, covered);
-        }
-        let mut branches = Vec::new();
-        for (position, whole, _, plain) in &matches {
-            let (formula, _, env) = &starts[*position];
-            let is_possible =
-                |this: &mut Self, path| matches.len() == 1 || !has_heap || !this.prover.proves(path, Term::FALSE);
-            if let Some(path) = self.prover.assume_by_cases(state.path, *plain).filter(|path| is_possible(self, *path))
-            {
-                let state = State { path, chunks: whole.chunks.clone(), ..state.clone() };
-                branches.push(Branch {
-                    state,
-                    formula: Some(*formula),
-                    env: Env { logicals: whole.logicals.clone(), ..env.clone() },
-                });
+        (matches, proof)
+    }
+
+    fn matched(&mut self, start: usize, whole: Match) -> Matched {
+        let terms = &mut self.cx.prover.terms;
+        let plain = terms.all(whole.facts().collect());
+        let has_unknown = |fact: &Term| whole.unknowns.iter().any(|unknown| terms.mentions(*fact, *unknown));
+        let (quantified, free): (Vec<Term>, _) = terms.conjuncts(plain).into_iter().partition(has_unknown);
+        let body = terms.all(quantified);
+        let free = terms.all(free);
+        let mut renaming = Vec::new();
+        for &unknown in &whole.unknowns {
+            if terms.mentions(body, unknown) {
+                let sort = match terms.info(unknown).sort {
+                    Sort::Pointer => Sort::Int,
+                    sort => sort,
+                };
+                renaming.push((unknown, terms.bound_var(sort)));
             }
         }
-        if proof == Proof::Proved {
-            return (branches, None);
+        let body = terms.substitute(body, &renaming);
+        let bound: Vec<Term> = renaming.iter().map(|(_, bound)| *bound).collect();
+        let denied = terms.not(body);
+        let never = terms.forall(&bound, denied);
+        let exists = terms.not(never);
+        Matched { start, whole, condition: terms.and(free, exists), plain }
+    }
+
+    /// The state in which each match holds, where that is possible.
+    fn branches(&mut self, state: &State, query: &Query<'_, 'p>, matches: &[Matched]) -> Vec<Branch<'p>> {
+        let has_rivals = matches.len() > 1 && query.has_heap();
+        let mut branches = Vec::new();
+        for found in matches {
+            let Ok(path) = self.cx.prover.assume_by_cases(state.path, found.plain) else { continue };
+            if has_rivals && self.cx.prover.confirm_possible(path).is_err() {
+                continue;
+            }
+            let start = &query.starts[found.start];
+            branches.push(Branch {
+                state: State { chunks: found.whole.chunks.clone(), ..state.on(path) },
+                formula: Some(start.formula),
+                env: Env { logicals: found.whole.logicals.clone(), ..start.env.clone() },
+            });
         }
-        if let Some(branches) = (use_solver && depth > 0 && !self.is_tired_of_heap())
-            .then(|| self.entail_by_cases(state, starts, &trail, depth, fuel))
-            .flatten()
-        {
-            return (branches, None);
+        branches
+    }
+
+    /// The first open obligation of the match that got furthest, unless a failed attempt got further.
+    fn blamed_obligation(
+        &mut self,
+        state: &State,
+        query: &Query,
+        matches: &[Matched],
+        trail: &Trail,
+    ) -> Option<Rc<str>> {
+        let best = &matches.iter().min_by_key(|found| found.whole.chunks.len())?.whole;
+        if trail.best.as_ref().is_some_and(|(left, _)| *left < best.chunks.len()) {
+            return None;
         }
-        // Blame the match that got furthest.
-        let best = matches
-            .iter()
-            .min_by_key(|found| found.1.chunks.len())
-            .filter(|found| trail.best.as_ref().is_none_or(|(left, _)| found.1.chunks.len() <= *left));
-        let blamed = best.filter(|_| depth == UNFOLD_DEPTH).and_then(|(_, whole, ..)| {
-            let (last, earlier) = whole.obligations.split_last()?;
-            let open: Vec<_> = earlier.iter().filter(|(fact, _)| !self.prover.shows(state.path, *fact)).collect();
-            Some(open.into_iter().find(|(fact, _)| prove(self, *fact) != Proof::Proved).unwrap_or(last).1.clone())
-        });
-        let missing = blamed.or(trail.best.map(|(_, text)| text)).map_or("false".to_owned(), |text| text.to_string());
-        let lacks_heap = has_heap && (matches.is_empty() || !trail.missed.is_empty() && branches.is_empty());
-        (
-            branches,
-            Some(Failure {
-                missing: format!("`{missing}`"),
-                fact: if has_heap { Term::TRUE } else { covered },
-                proof,
-                lacks_heap,
-            }),
-        )
+        let (last, earlier) = best.obligations.split_last()?;
+        let open: Vec<_> = earlier.iter().filter(|(fact, _)| !self.cx.prover.shows(state.path, *fact)).collect();
+        let unproved = open.into_iter().find(|(fact, _)| self.prove(state, query, *fact) != Proof::Proved);
+        Some(unproved.unwrap_or(last).1.clone())
     }
 
     /// Unfolds an instance of the state, or rewrites it by a lemma, and shows the entailment in each case.
     fn entail_by_cases(
         &mut self,
         state: &State,
-        starts: &Starts<'p>,
+        query: &mut Query<'_, 'p>,
         trail: &Trail,
         depth: u32,
-        fuel: &mut u32,
     ) -> Option<Vec<Branch<'p>>> {
-        let instances: Vec<usize> =
-            (0..state.chunks.len()).filter(|&index| matches!(state.chunks[index], Chunk::Instance { .. })).collect();
-        let is_missed = |this: &mut Self, terms: &[Term], effort| {
-            trail.missed.iter().any(|&addr| {
-                terms
-                    .iter()
-                    .any(|&term| this.are_equal(state, this.prover.terms.base(addr).unwrap_or(addr), term, effort))
-            })
-        };
-        // First those whose root was missed, then those that hold a missed pointer, then the rest.
-        let mut ranked: Vec<(u8, usize)> = Vec::new();
-        for index in instances {
-            let terms = state.chunks[index].terms();
-            let rank = if is_missed(self, &terms[..1], Effort::Ranges) {
-                0
-            } else if is_missed(self, &terms[1..], Effort::Syntax) {
-                1
-            } else {
-                2
-            };
-            // The state already knows what the others' cases say, apart from heavy facts and the next level.
-            let Chunk::Instance { sym, .. } = state.chunks[index] else { continue };
-            let cases =
-                self.program.predicate(sym).into_iter().flat_map(|predicate| &predicate.body).flat_map(|body| &body.0);
-            let is_taken = trail.taken_whole.iter().any(|&root| self.are_equal(state, root, terms[0], Effort::Ranges));
-            let tells_more = depth == UNFOLD_DEPTH
-                && (is_taken || cases.flat_map(|case| &case.pure).any(|(spec, _)| is_heavy(spec)));
-            ranked.extend((rank < 2 || tells_more).then_some((rank, index)));
+        let mut ranked = Vec::new();
+        for (index, chunk) in state.chunks.iter().enumerate() {
+            if let Chunk::Instance { sym, args, .. } = chunk
+                && let Some(promise) = self.promise(state, trail, *sym, args, depth)
+            {
+                ranked.push((promise, index));
+            }
         }
         ranked.sort_unstable();
-        for (rank, index) in ranked {
-            let by_lemma = if rank < 2 { self.rewrite_by_lemmas(state, index) } else { Vec::new() };
-            let count = by_lemma.len();
-            let mut ways = by_lemma.into_iter().map(Some).chain([None]).collect::<Vec<_>>();
+        for (promise, index) in ranked {
+            // `None` stands for unfolding, which is put off until its turn comes.
+            let mut ways: Vec<Option<Vec<State>>> = Vec::new();
+            let mut inner_depth = depth.min(UNRELATED_DEPTH) - 1;
+            if promise != Promise::HasMoreFacts {
+                ways.extend(self.rewrite_by_lemmas(state, index).into_iter().map(Some));
+                inner_depth = depth - 1;
+            }
             // A root that was missed is most likely one fold away.
-            ways.rotate_right(usize::from(rank == 0 && count > 0));
+            ways.insert(if promise == Promise::RootWasMissed { 0 } else { ways.len() }, None);
             for way in ways {
-                *fuel = fuel.checked_sub(1)?;
+                query.unfoldings_left = query.unfoldings_left.checked_sub(1)?;
                 let Some(cases) = way.or_else(|| self.unfold(state, index, false)) else { continue };
-                let mut show = |case: State| match self.entail_within(
-                    &case,
-                    starts,
-                    true,
-                    if rank == 2 { depth.min(2) - 1 } else { depth - 1 },
-                    fuel,
-                ) {
-                    (branches, None) => Some(branches),
-                    _ => None,
-                };
-                if let Some(all) = cases.into_iter().map(&mut show).collect::<Option<Vec<_>>>() {
-                    return Some(all.into_iter().flatten().collect());
+                if let Some(branches) = self.entail_in_each(cases, query, inner_depth) {
+                    return Some(branches);
                 }
             }
         }
         None
+    }
+
+    fn entail_in_each(&mut self, cases: Vec<State>, query: &mut Query<'_, 'p>, depth: u32) -> Option<Vec<Branch<'p>>> {
+        let mut all = Vec::new();
+        for case in cases {
+            let (branches, None) = self.entail_within(&case, query, depth) else { return None };
+            all.extend(branches);
+        }
+        Some(all)
+    }
+
+    fn promise(&mut self, state: &State, trail: &Trail, sym: Sym, args: &[Term], depth: u32) -> Option<Promise> {
+        let missed = if self.was_missed(state, trail, &args[..1], Effort::Ranges) {
+            Some(Promise::RootWasMissed)
+        } else if self.was_missed(state, trail, &args[1..], Effort::Syntax) {
+            Some(Promise::ArgumentWasMissed)
+        } else {
+            None
+        };
+        // The state already knows what the cases say, apart from heavy facts and the next level.
+        let is_taken = trail.taken_whole.iter().any(|&root| self.are_equal(state, root, args[0], Effort::Ranges));
+        let body = self.cx.program.predicate(sym).and_then(|predicate| predicate.body.as_ref());
+        let mut facts = body.into_iter().flat_map(|body| &body.0).flat_map(|case| &case.pure);
+        let tells_more = depth == UNFOLD_DEPTH && (is_taken || facts.any(|(spec, _)| is_heavy(spec)));
+        missed.or(tells_more.then_some(Promise::HasMoreFacts))
+    }
+
+    fn was_missed(&mut self, state: &State, trail: &Trail, pointers: &[Term], effort: Effort) -> bool {
+        for &addr in &trail.missed {
+            let root = self.root_of(addr);
+            if pointers.iter().any(|&pointer| self.are_equal(state, root, pointer, effort)) {
+                return true;
+            }
+        }
+        false
     }
 }

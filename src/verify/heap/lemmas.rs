@@ -1,26 +1,26 @@
-//! Uses lemmas in both directions, and proves them by induction on their first instance.
+//! Uses lemmas in both directions.
 
-use super::entailment::Failure;
+use super::Heap;
 use super::matching::{Match, Trail, Wanted};
 use crate::core::{Atom, Definition, Disjunct, Lemma, Sym};
 use crate::logic::term::Term;
-use crate::verify::engine::Engine;
-use crate::verify::specs::Env;
-use crate::verify::state::{Chunk, State};
+use crate::verify::symbolic::{Chunk, Env, State};
 
-fn first_instance(disjunct: &Disjunct) -> Option<(usize, Sym)> {
-    disjunct
-        .heap
-        .iter()
-        .enumerate()
-        .find_map(|(index, (atom, _))| if let Atom::Instance(sym, _) = atom { Some((index, *sym)) } else { None })
+/// The position and predicate of a disjunct's first instance.
+pub(super) fn first_instance(disjunct: &Disjunct) -> Option<(usize, Sym)> {
+    for (index, (atom, _)) in disjunct.heap.iter().enumerate() {
+        if let Atom::Instance(sym, _) = atom {
+            return Some((index, *sym));
+        }
+    }
+    None
 }
 
-impl<'p> Engine<'p> {
+impl<'p> Heap<'_, 'p> {
     /// The usable lemmas with one disjunct on the left, each with whether it is the induction hypothesis.
     fn lemmas(&self) -> Vec<(&'p Lemma, &'p Disjunct, bool)> {
-        let symbols = self.knowledge.laws.lemmas.iter().chain(&self.hypothesis);
-        let usable = symbols.filter_map(|sym| match &self.program.definitions.get(sym)?.0 {
+        let symbols = self.cx.knowledge.laws.lemmas.iter().chain(&self.hypothesis);
+        let usable = symbols.filter_map(|sym| match &self.cx.program.definitions.get(sym)?.0 {
             Definition::Lemma(lemma) if lemma.from.0.len() == 1 => {
                 Some((lemma, &lemma.from.0[0], Some(*sym) == self.hypothesis))
             }
@@ -59,7 +59,8 @@ impl<'p> Engine<'p> {
             if *given != sym {
                 continue;
             }
-            let (mut next, mut env) = (attempt.clone(), Env::over(&lemma.logicals, &[]));
+            let mut next = attempt.clone();
+            let mut env = Env::over(&lemma.logicals, &[]);
             self.want_premise(&mut next, from, &mut env, Some(wanted), is_hypothesis);
             // A lemma from one predicate to another cannot feed itself, so its premise may be derived.
             if let Some((index, _)) = first_instance(from).filter(|(_, own)| *own != sym && !is_hypothesis) {
@@ -68,8 +69,8 @@ impl<'p> Engine<'p> {
             // A variable of the right side alone is existential there. Only an equation can give its value.
             self.bind_by_equations(&mut env, to);
             for (argument, &value) in arguments.iter().zip(args) {
-                let given = self.spec(&mut env, argument);
-                next.obligations.push((self.prover.terms.eq(given, value), wanted.text.clone()));
+                let given = self.cx.spec(&mut env, argument);
+                next.obligations.push((self.cx.prover.terms.eq(given, value), wanted.text.clone()));
             }
             ways.push(next);
         }
@@ -85,41 +86,22 @@ impl<'p> Engine<'p> {
             let is_backward =
                 matches!(lemma.to.0.as_slice(), [to] if matches!(to.heap.as_slice(), [(Atom::Instance(..), _)]));
             let Some((first, _)) = first_instance(from).filter(|(_, own)| own == sym && !is_backward) else { continue };
-            let (mut start, mut env) =
-                (Match { chunks: state.chunks.clone(), ..Match::default() }, Env::over(&lemma.logicals, &[]));
+            let mut start = Match { chunks: state.chunks.clone(), ..Match::default() };
+            let mut env = Env::over(&lemma.logicals, &[]);
             self.want_premise(&mut start, from, &mut env, None, is_hypothesis);
-            start.obligations.push((self.prover.terms.eq(start.wanted[first].chunk.root(), args[0]), "".into()));
+            start.obligations.push((self.cx.prover.terms.eq(start.wanted[first].chunk.root(), args[0]), "".into()));
             start.logicals = env.logicals.clone();
             self.search(state, start, &mut Trail::default(), &mut |this, whole| {
-                let facts = this.prover.terms.all(whole.obligations.iter().map(|(fact, _)| *fact).collect());
-                let applies = this.prover.proves(state.path, facts);
+                let facts = this.cx.prover.terms.all(whole.facts().collect());
+                let applies = this.cx.prover.proves(state.path, facts);
                 if applies {
-                    let (rest, env) = (
-                        State { chunks: whole.chunks, ..state.clone() },
-                        Env { logicals: whole.logicals, ..env.clone() },
-                    );
+                    let rest = State { chunks: whole.chunks, ..state.clone() };
+                    let env = Env { logicals: whole.logicals, ..env.clone() };
                     ways.push(this.produce(rest, &lemma.to, env).into_iter().map(|(state, _)| state).collect());
                 }
                 applies
             });
         }
         ways
-    }
-
-    pub fn verify_lemma(&mut self, sym: Sym, lemma: &'p Lemma) -> Result<(), Failure> {
-        (self.owning, self.is_specified, self.prover.takes_whole_path, self.hypothesis) = (true, true, true, Some(sym));
-        let start = self.empty_state(false);
-        for from in &lemma.from.0 {
-            let Some((state, env)) = self.produce_disjunct(start.clone(), from, Env::over(&lemma.logicals, &[])) else {
-                continue;
-            };
-            let unfolded = first_instance(from).and_then(|(index, _)| self.unfold(&state, index, true));
-            for case in unfolded.unwrap_or(vec![state]) {
-                if let Some(failure) = self.entail(&case, &[&lemma.to], &env, true).failure {
-                    return Err(failure);
-                }
-            }
-        }
-        Ok(())
     }
 }

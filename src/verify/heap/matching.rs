@@ -1,18 +1,16 @@
 //! Finds the ways in which a state's chunks can make up a formula's heap: by matching, folding and lemmas.
 
-use super::access::{EFFORTS, Effort};
+use super::Heap;
+use super::lookup::Effort;
 use crate::core::{Access, Atom, Disjunct, Formula, Predicate, SetOp, Sort, Spec, Sym};
 use crate::logic::term::{Node, Term};
-use crate::verify::engine::Engine;
-use crate::verify::memory::Area;
-use crate::verify::specs::Env;
-use crate::verify::state::{Chunk, State};
+use crate::verify::symbolic::{Area, Chunk, Env, State};
 use std::rc::Rc;
 
 /// These bound the search, so that it always ends.
 const FOLD_DEPTH: u32 = 8;
 const LEMMA_USES: u32 = 3;
-pub(super) const MATCH_STEPS: u32 = 400;
+const MATCH_STEPS: u32 = 400;
 /// Without the solver, impossible shapes pile up. Such a run stops matching after this much work.
 const CHEAP_WORK: u64 = 1500;
 
@@ -51,6 +49,12 @@ pub(super) struct Trail {
     pub best: Option<(usize, Rc<str>)>,
 }
 
+impl Match {
+    pub fn facts(&self) -> impl Iterator<Item = Term> {
+        self.obligations.iter().map(|(fact, _)| *fact)
+    }
+}
+
 impl Trail {
     fn fail(&mut self, attempt: &Match, text: &Rc<str>) {
         if self.best.as_ref().is_none_or(|(left, _)| attempt.chunks.len() < *left) {
@@ -60,9 +64,9 @@ impl Trail {
 }
 
 /// Is given each whole match, and tells whether to stop.
-pub(super) type Found<'f, 'p> = &'f mut dyn FnMut(&mut Engine<'p>, Match) -> bool;
+pub(super) type Found<'f, 'a, 'p> = &'f mut dyn FnMut(&mut Heap<'a, 'p>, Match) -> bool;
 
-impl<'p> Engine<'p> {
+impl<'a, 'p> Heap<'a, 'p> {
     /// Adds a disjunct's parts to what a match has to show. Its unbound variables become unknowns.
     pub(super) fn want(
         &mut self,
@@ -80,11 +84,14 @@ impl<'p> Engine<'p> {
         };
         // An unknown has no range of its own, or it could take a value outside it without a check.
         let mut named = Vec::new();
-        Formula(vec![Disjunct { heap: disjunct.heap.clone(), pure: Vec::new() }])
-            .walk(&mut |spec| named.extend(if let Spec::Logical(index) = spec { Some(*index) } else { None }));
+        Formula(vec![Disjunct { heap: disjunct.heap.clone(), pure: Vec::new() }]).walk(&mut |spec| {
+            if let Spec::Logical(index) = spec {
+                named.push(*index);
+            }
+        });
         for index in named {
             if env.logicals[index as usize].is_none() {
-                self.fresh_logical(env, index);
+                self.cx.fresh_logical(env, index);
             }
         }
         for (atom, text) in &disjunct.heap {
@@ -100,43 +107,35 @@ impl<'p> Engine<'p> {
             });
         }
         for (spec, text) in &disjunct.pure {
-            attempt.obligations.push((self.spec(env, spec), describe(text)));
+            attempt.obligations.push((self.cx.spec(env, spec), describe(text)));
         }
         attempt.unknowns.extend(was_unbound.into_iter().filter_map(|index| env.logicals[index]));
     }
 
-    /// Gives unknowns the values that equations force. Fails if an obligation is plainly false.
-    fn instantiate(&mut self, state: &State, attempt: &mut Match, trail: &mut Trail) -> Option<()> {
-        while let Some(pair) = self.forced_value(attempt) {
-            let terms = &mut self.prover.terms;
-            attempt.unknowns.retain(|unknown| *unknown != pair.0);
-            attempt
-                .wanted
-                .iter_mut()
-                .for_each(|wanted| wanted.chunk = wanted.chunk.map(|term| terms.substitute(term, &[pair])));
-            let facts = attempt.obligations.iter_mut().map(|(fact, _)| fact);
-            facts
-                .chain(attempt.logicals.iter_mut().flatten())
-                .for_each(|term| *term = terms.substitute(*term, &[pair]));
+    /// Gives unknowns the values that equations force.
+    fn instantiate(&mut self, attempt: &mut Match) {
+        while let Some(pair @ (unknown, _)) = self.forced_value(attempt) {
+            let terms = &mut self.cx.prover.terms;
+            attempt.unknowns.retain(|other| *other != unknown);
+            for wanted in &mut attempt.wanted {
+                wanted.chunk = wanted.chunk.map(|term| terms.substitute(term, &[pair]));
+            }
+            for (fact, _) in &mut attempt.obligations {
+                *fact = terms.substitute(*fact, &[pair]);
+            }
+            for value in attempt.logicals.iter_mut().flatten() {
+                *value = terms.substitute(*value, &[pair]);
+            }
         }
         attempt.obligations.retain(|(fact, _)| *fact != Term::TRUE);
-        match attempt.obligations.iter().find(|(fact, _)| self.prover.decide(state.path, *fact) == Some(false)) {
-            Some((_, text)) => {
-                trail.fail(attempt, text);
-                None
-            }
-            None => Some(()),
-        }
     }
 
     fn forced_value(&mut self, attempt: &Match) -> Option<(Term, Term)> {
-        let terms = &mut self.prover.terms;
-        let facts: Vec<Term> = attempt
-            .obligations
-            .iter()
-            .filter(|_| !attempt.unknowns.is_empty())
-            .flat_map(|(fact, _)| terms.conjuncts(*fact))
-            .collect();
+        if attempt.unknowns.is_empty() {
+            return None;
+        }
+        let terms = &mut self.cx.prover.terms;
+        let facts: Vec<Term> = attempt.facts().flat_map(|fact| terms.conjuncts(fact)).collect();
         facts.into_iter().find_map(|fact| match terms.node(fact).clone() {
             Node::IsZero(difference) => {
                 attempt.unknowns.iter().rev().find_map(|&unknown| Some((unknown, terms.solve(difference, unknown)?)))
@@ -148,8 +147,8 @@ impl<'p> Engine<'p> {
         })
     }
 
-    pub(super) fn is_tired_of_heap(&self) -> bool {
-        !self.prover.has_solver() && self.work > CHEAP_WORK
+    pub(super) fn is_tired(&self) -> bool {
+        !self.cx.prover.has_solver() && self.cx.instructions_run() > CHEAP_WORK
     }
 
     /// Gives true once `found` has asked to stop.
@@ -158,16 +157,22 @@ impl<'p> Engine<'p> {
         state: &State,
         mut attempt: Match,
         trail: &mut Trail,
-        found: Found<'_, 'p>,
+        found: Found<'_, 'a, 'p>,
     ) -> bool {
-        (trail.steps, self.work) = (trail.steps + 1, self.work + 1);
-        if (trail.steps > MATCH_STEPS || self.is_tired_of_heap()) && !attempt.wanted.is_empty()
-            || self.instantiate(state, &mut attempt, trail).is_none()
-        {
+        trail.steps += 1;
+        self.cx.spend(1);
+        let is_over_budget = trail.steps > MATCH_STEPS || self.is_tired();
+        if is_over_budget && !attempt.wanted.is_empty() {
+            return false;
+        }
+        self.instantiate(&mut attempt);
+        let is_false = |(fact, _): &&(Term, Rc<str>)| self.cx.prover.decide(state.path, *fact) == Some(false);
+        if let Some((_, text)) = attempt.obligations.iter().find(is_false) {
+            trail.fail(&attempt, text);
             return false;
         }
         let is_known = |wanted: &Wanted| {
-            !attempt.unknowns.iter().any(|unknown| self.prover.terms.mentions(wanted.chunk.root(), *unknown))
+            !attempt.unknowns.iter().any(|unknown| self.cx.prover.terms.mentions(wanted.chunk.root(), *unknown))
         };
         // Cells come first: they have one way to match, and their values give later roots.
         let rank = |wanted: &Wanted| (!is_known(wanted), matches!(wanted.chunk, Chunk::Instance { .. }));
@@ -193,11 +198,9 @@ impl<'p> Engine<'p> {
             } else {
                 ways.extend(self.folds(&attempt, &wanted, *sym, args));
             }
-            ways.extend(if attempt.lemma_uses < LEMMA_USES && is_known {
-                self.by_lemmas(&attempt, &wanted, *sym, args)
-            } else {
-                Vec::new()
-            });
+            if attempt.lemma_uses < LEMMA_USES && is_known {
+                ways.extend(self.by_lemmas(&attempt, &wanted, *sym, args));
+            }
         }
         if ways.is_empty() {
             trail.fail(&attempt, &wanted.text);
@@ -207,7 +210,8 @@ impl<'p> Engine<'p> {
 
     /// Whether a predicate has no pointer but its root, so that two instances there cover the same heap.
     fn is_fixed_by_root(&self, sym: Sym) -> bool {
-        self.program
+        self.cx
+            .program
             .predicate(sym)
             .is_some_and(|it| it.logicals[1..it.params as usize].iter().all(|param| param.sort != Sort::Pointer))
     }
@@ -215,39 +219,22 @@ impl<'p> Engine<'p> {
     fn with_chunk(&mut self, attempt: &Match, wanted: &Wanted, index: usize, skip: usize) -> Match {
         let mut next = attempt.clone();
         for (have, want) in next.chunks.remove(index).terms().into_iter().zip(wanted.chunk.terms()).skip(skip) {
-            next.obligations.push((self.prover.terms.eq(want, have), wanted.text.clone()));
+            next.obligations.push((self.cx.prover.terms.eq(want, have), wanted.text.clone()));
         }
         next
     }
 
     fn direct_matches(&mut self, state: &State, attempt: &Match, wanted: &Wanted) -> Vec<Match> {
         let (area, value) = match wanted.chunk {
-            Chunk::Cell { addr, access, value } => (self.area(addr, access.bytes(), access), Some(value)),
+            Chunk::Cell { addr, access, value } => (self.cx.area(addr, access.bytes(), access), Some(value)),
             Chunk::Bytes { addr, size } => {
-                (Area { start: addr, end: self.prover.terms.add(addr, size), access: Access::BYTE }, None)
+                (Area { start: addr, end: self.cx.prover.terms.add(addr, size), access: Access::BYTE }, None)
             }
-            Chunk::Instance { ref args, .. } => {
-                let like: Vec<usize> =
-                    (0..attempt.chunks.len()).filter(|&index| is_like(&attempt.chunks[index], &wanted.chunk)).collect();
-                // A root that has a cell of its own is no other instance's, unless that one is empty.
-                let has_cell =
-                    attempt.chunks.iter().any(|chunk| matches!(chunk, Chunk::Cell { addr, .. } if *addr == args[0]));
-                for effort in EFFORTS.into_iter().filter(|effort| !has_cell || *effort < Effort::Solver) {
-                    let equal: Vec<usize> = like
-                        .iter()
-                        .copied()
-                        .filter(|&index| self.are_equal(state, attempt.chunks[index].root(), args[0], effort))
-                        .collect();
-                    if !equal.is_empty() {
-                        return equal.into_iter().map(|index| self.with_chunk(attempt, wanted, index, 1)).collect();
-                    }
-                }
-                return Vec::new();
-            }
+            Chunk::Instance { .. } => return self.instance_matches(state, attempt, wanted),
         };
         let is_folded = self.instance_at(state, &attempt.chunks, area.start, Effort::Syntax).is_some()
-            || self.prover.terms.base(area.start).is_none();
-        let mut efforts = EFFORTS.into_iter().filter(|effort| !is_folded || *effort < Effort::Solver);
+            || self.cx.prover.terms.base(area.start).is_none();
+        let mut efforts = if is_folded { Effort::Ranges } else { Effort::Solver }.and_below();
         let Some(index) =
             efforts.find_map(|effort| self.find_chunk(state, &attempt.chunks, area, value.is_some(), effort))
         else {
@@ -259,10 +246,29 @@ impl<'p> Engine<'p> {
         let mut next = attempt.clone();
         self.carve(&mut next.chunks, index, area);
         if let Some(value) = value {
-            let held = self.load(state.memory, area.start, area.access);
-            next.obligations.push((self.prover.terms.eq(value, held), wanted.text.clone()));
+            let held = self.cx.load(state.memory, area.start, area.access);
+            next.obligations.push((self.cx.prover.terms.eq(value, held), wanted.text.clone()));
         }
         vec![next]
+    }
+
+    fn instance_matches(&mut self, state: &State, attempt: &Match, wanted: &Wanted) -> Vec<Match> {
+        let root = wanted.chunk.root();
+        // A root that has a cell of its own is no other instance's, unless that one is empty.
+        let has_cell = attempt.chunks.iter().any(|chunk| matches!(chunk, Chunk::Cell { addr, .. } if *addr == root));
+        let most = if has_cell { Effort::Ranges } else { Effort::Solver };
+        for effort in most.and_below() {
+            let mut equal = Vec::new();
+            for (index, chunk) in attempt.chunks.iter().enumerate() {
+                if is_like(chunk, &wanted.chunk) && self.are_equal(state, chunk.root(), root, effort) {
+                    equal.push(index);
+                }
+            }
+            if !equal.is_empty() {
+                return equal.into_iter().map(|index| self.with_chunk(attempt, wanted, index, 1)).collect();
+            }
+        }
+        Vec::new()
     }
 
     /// Where the root is an unknown, any chunk of the kind may be meant.
@@ -274,7 +280,9 @@ impl<'p> Engine<'p> {
     }
 
     fn folds(&mut self, attempt: &Match, wanted: &Wanted, sym: Sym, args: &[Term]) -> Vec<Match> {
-        let Some(Predicate { body: Some(body), logicals, .. }) = self.program.predicate(sym) else { return Vec::new() };
+        let Some(Predicate { body: Some(body), logicals, .. }) = self.cx.program.predicate(sym) else {
+            return Vec::new();
+        };
         let fold = |case: &'p Disjunct| {
             let mut next = attempt.clone();
             self.want(&mut next, case, &mut Env::over(logicals, args), Some(wanted));

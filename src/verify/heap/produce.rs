@@ -1,19 +1,24 @@
 //! Adds a formula to a state, and unfolds predicates.
 
+use super::Heap;
 use crate::core::{Atom, Comparison, Disjunct, Formula, Scalar, SetOp, Sort, Spec};
 use crate::logic::term::Term;
-use crate::verify::engine::Engine;
-use crate::verify::specs::Env;
-use crate::verify::state::{Chunk, State};
+use crate::prover::Unreachable;
+use crate::verify::symbolic::{Chunk, Env, State};
 
 /// Unions and quantifiers would slow every later query, so only unfolding brings them in.
 pub(super) fn is_heavy(spec: &Spec) -> bool {
     spec.any(|part| matches!(part, Spec::Forall(..) | Spec::Set(SetOp::Union, ..)))
 }
 
-impl<'p> Engine<'p> {
+impl<'p> Heap<'_, 'p> {
+    /// The cases in which the formula can hold.
     pub fn produce(&mut self, state: State, formula: &'p Formula, env: Env<'p>) -> Vec<(State, Env<'p>)> {
-        formula.0.iter().filter_map(|disjunct| self.produce_disjunct(state.clone(), disjunct, env.clone())).collect()
+        formula
+            .0
+            .iter()
+            .filter_map(|disjunct| self.produce_disjunct(state.clone(), disjunct, env.clone()).ok())
+            .collect()
     }
 
     pub fn produce_disjunct(
@@ -21,7 +26,7 @@ impl<'p> Engine<'p> {
         mut state: State,
         disjunct: &'p Disjunct,
         mut env: Env<'p>,
-    ) -> Option<(State, Env<'p>)> {
+    ) -> Result<(State, Env<'p>), Unreachable> {
         env.proving = Some(false);
         let mut facts = Vec::new();
         env = env.at(&state);
@@ -35,13 +40,13 @@ impl<'p> Engine<'p> {
             env = env.at(&state);
         }
         for (spec, _) in &disjunct.pure {
-            facts.push(self.learn_extents(&mut env, &mut state, spec));
-            facts.push(self.spec(&mut env, spec));
+            facts.push(self.cx.learn_extents(&mut env, &mut state, spec));
+            facts.push(self.cx.spec(&mut env, spec));
         }
         facts.append(&mut env.side_facts);
-        let fact = self.prover.terms.all(facts);
-        state.path = self.prover.assume_by_cases(state.path, fact)?;
-        Some((state, env))
+        let fact = self.cx.prover.terms.all(facts);
+        state.path = self.cx.prover.assume_by_cases(state.path, fact)?;
+        Ok((state, env))
     }
 
     /// Gives `v` the value of `e` in `v = e`, so that pointers that are equal are also the same term.
@@ -56,7 +61,7 @@ impl<'p> Engine<'p> {
                     && !value
                         .any(|part| is_unbound(part) || matches!(part, Spec::Load(..)) && !disjunct.heap.is_empty())
                 {
-                    env.logicals[index as usize] = Some(self.spec(env, value));
+                    env.logicals[index as usize] = Some(self.cx.spec(env, value));
                 }
             }
         }
@@ -65,30 +70,30 @@ impl<'p> Engine<'p> {
     /// `facts` gets the ranges that the types of cells imply.
     pub(super) fn chunk(&mut self, env: &mut Env<'p>, atom: &Atom, facts: &mut Vec<Term>) -> Chunk {
         let mut at = |this: &mut Self, root: &Spec, offset: u64| {
-            let root = this.spec(env, root);
-            this.prover.terms.offset(root, offset.into())
+            let root = this.cx.spec(env, root);
+            this.cx.prover.terms.offset(root, offset.into())
         };
         match atom {
             Atom::Cell { root, offset, access, value } => {
                 let addr = at(self, root, *offset);
                 let sort = if access.ty == Scalar::Pointer { Sort::Pointer } else { Sort::Int };
-                let any = |this: &mut Self| this.prover.terms.var_of(sort, this.range_of(access.ty));
+                let any = |this: &mut Self| this.cx.prover.terms.var_of(sort, this.cx.range_of(access.ty));
                 let value = match value {
                     None => any(self),
                     Some(Spec::Logical(index)) if env.logicals[*index as usize].is_none() => {
                         *env.logicals[*index as usize].insert(any(self))
                     }
-                    Some(value) => self.spec(env, value),
+                    Some(value) => self.cx.spec(env, value),
                 };
-                facts.extend(access.ty.int().map(|ty| self.prover.terms.fits(value, ty)));
+                facts.extend(access.ty.int().map(|ty| self.cx.prover.terms.fits(value, ty)));
                 Chunk::Cell { addr, access: *access, value }
             }
             Atom::Bytes { root, offset, bytes } => {
-                Chunk::Bytes { addr: at(self, root, *offset), size: self.prover.terms.int((*bytes).into()) }
+                Chunk::Bytes { addr: at(self, root, *offset), size: self.cx.prover.terms.int((*bytes).into()) }
             }
             Atom::Instance(sym, arguments) => Chunk::Instance {
                 sym: *sym,
-                args: arguments.iter().map(|argument| self.spec(env, argument)).collect(),
+                args: arguments.iter().map(|argument| self.cx.spec(env, argument)).collect(),
                 smaller: false,
             },
         }
@@ -100,7 +105,7 @@ impl<'p> Engine<'p> {
         let mut facts = Vec::new();
         match chunk {
             Chunk::Cell { addr, .. } | Chunk::Bytes { addr, .. } => {
-                let terms = &mut self.prover.terms;
+                let terms = &mut self.cx.prover.terms;
                 let base = terms.base(*addr).filter(|base| terms.distance(*addr, *base).is_some());
                 // A field of a null pointer is a small number.
                 facts.push(base.map_or(Term::truth(terms.constant(*addr).is_none()), |base| terms.is_nonzero(base)));
@@ -116,17 +121,18 @@ impl<'p> Engine<'p> {
                 }
             }
             Chunk::Instance { sym, args, .. } => {
-                let Some(predicate) = self.program.predicate(*sym) else { return Term::TRUE };
+                let Some(predicate) = self.cx.program.predicate(*sym) else { return Term::TRUE };
                 let env = Env { proving: Some(false), ..Env::over(&predicate.logicals, args) };
-                let invariant = predicate.invariant.as_ref().filter(|_| self.knowledge.laws.invariants.contains(sym));
-                facts.extend(invariant.map(|invariant| self.spec(&mut env.clone(), invariant)));
+                let invariant =
+                    predicate.invariant.as_ref().filter(|_| self.cx.knowledge.laws.invariants.contains(sym));
+                facts.extend(invariant.map(|invariant| self.cx.spec(&mut env.clone(), invariant)));
                 if let Some(body) = predicate.body.as_ref().filter(|_| look_inside) {
                     let cases = body.0.iter().map(|case| self.case_facts(state, case, env.clone())).collect();
-                    facts.push(self.prover.terms.any(cases));
+                    facts.push(self.cx.prover.terms.any(cases));
                 }
             }
         }
-        self.prover.terms.all(facts)
+        self.cx.prover.terms.all(facts)
     }
 
     fn case_facts(&mut self, state: &State, case: &'p Disjunct, mut env: Env<'p>) -> Term {
@@ -135,22 +141,20 @@ impl<'p> Engine<'p> {
             let chunk = self.chunk(&mut env, atom, &mut facts);
             facts.push(self.chunk_facts(state, &chunk, false));
         }
-        facts.extend(
-            case.pure
-                .iter()
-                .map(|(spec, _)| spec)
-                .filter(|spec| !is_heavy(spec))
-                .map(|spec| self.spec(&mut env, spec))
-                .collect::<Vec<_>>(),
-        );
-        self.prover.terms.all(facts)
+        for (spec, _) in &case.pure {
+            if !is_heavy(spec) {
+                facts.push(self.cx.spec(&mut env, spec));
+            }
+        }
+        self.cx.prover.terms.all(facts)
     }
 
     /// Replaces an instance by each of its cases that is possible. An abstract predicate has none to give.
     pub(super) fn unfold(&mut self, state: &State, index: usize, marks_smaller: bool) -> Option<Vec<State>> {
         let mut rest = state.clone();
         let Chunk::Instance { sym, args, smaller } = rest.chunks.remove(index) else { return None };
-        let (predicate, kept) = (self.program.predicate(sym)?, rest.chunks.len());
+        let predicate = self.cx.program.predicate(sym)?;
+        let kept = rest.chunks.len();
         let mut cases = Vec::new();
         for (mut case, _) in self.produce(rest, predicate.body.as_ref()?, Env::over(&predicate.logicals, &args)) {
             for chunk in &mut case.chunks[kept..] {
@@ -161,7 +165,7 @@ impl<'p> Engine<'p> {
             cases.push(case);
         }
         if cases.len() > 1 {
-            cases.retain(|case| !self.prover.proves(case.path, Term::FALSE));
+            cases.retain(|case| self.cx.prover.confirm_possible(case.path).is_ok());
         }
         Some(cases)
     }

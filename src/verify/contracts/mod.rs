@@ -1,0 +1,10 @@
+//! The paper's METH and CALL rules: what a contract gives a body, and what it asks of a call.
+
+mod bodies;
+mod calls;
+mod clauses;
+mod writes;
+
+pub use bodies::{check_returns, permit_of};
+pub use calls::call_by_contract;
+pub use clauses::{check_assertion, consume_clauses, is_costly, produce_clauses};

@@ -1,0 +1,155 @@
+//! Symbolic states, and what single expressions, loads, stores and pure contracts do to them.
+//!
+//! Nothing here follows control flow. The folders above drive a `Context`, and see only its public methods.
+
+mod calls;
+mod checks;
+mod chunks;
+mod env;
+mod extents;
+mod frames;
+mod indices;
+mod memory;
+mod merge;
+mod objects;
+mod spec_terms;
+mod state;
+mod stored;
+mod summaries;
+#[cfg(test)]
+mod tests;
+mod touch;
+mod values;
+mod writes;
+
+pub use env::Env;
+pub use frames::Flow;
+pub use memory::{Area, Memory, Write};
+pub use objects::Origin;
+pub use state::{Chunk, Results, State, UNSET};
+pub use writes::Permit;
+
+use crate::core::{FunctionId, IntType, Op};
+use crate::link::Program;
+use crate::prover::Prover;
+use crate::spec::primitives::Meaning;
+use crate::verify::facts::{Bounds, Knowledge, Mode, Outcome};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// A search for a bound costs this many times less than an instruction.
+const SEARCHES_PER_INSTRUCTION: u64 = 3;
+
+/// What each function returns, as far as it is known.
+pub type Summaries<'a> = &'a dyn Fn(FunctionId) -> Bounds;
+
+/// One run: of a function with all that it inlines, or of the proof of a lemma.
+pub struct Context<'p> {
+    pub program: &'p Program,
+    pub knowledge: &'p Knowledge<'p>,
+    pub mode: Mode,
+    pub prover: Prover,
+    summaries: Summaries<'p>,
+    task: Task,
+    frames: Vec<frames::Frame>,
+    history: memory::History,
+    objects: objects::Objects,
+    ledger: checks::Ledger,
+    watch: writes::Watch,
+    meanings: FxHashMap<(Op, IntType), Arc<Meaning>>,
+    /// Counts the instructions run.
+    instructions: u64,
+}
+
+/// What is being verified.
+struct Task {
+    owns_heap: bool,
+    is_specified: bool,
+    /// The case of the function's own contract, and whether that is an `ioc` case.
+    case: usize,
+    in_ioc: bool,
+}
+
+impl<'p> Context<'p> {
+    pub fn for_function(
+        knowledge: &'p Knowledge<'p>,
+        summaries: Summaries<'p>,
+        mode: Mode,
+        function: FunctionId,
+    ) -> Context<'p> {
+        let profile = knowledge.profiles[function];
+        let task = Task { owns_heap: profile.owns_heap, is_specified: profile.is_specified, case: 0, in_ioc: false };
+        Context::new(knowledge, summaries, mode, task)
+    }
+
+    /// For reasoning about formulas, with no code to run.
+    pub fn for_formulas(knowledge: &'p Knowledge<'p>, mode: Mode) -> Context<'p> {
+        let task = Task { owns_heap: true, is_specified: true, case: 0, in_ioc: false };
+        Context::new(knowledge, &|_| Bounds::ANY, mode, task)
+    }
+
+    fn new(knowledge: &'p Knowledge<'p>, summaries: Summaries<'p>, mode: Mode, task: Task) -> Context<'p> {
+        let mut prover = Prover::new(mode.budget);
+        prover.takes_whole_path = task.owns_heap;
+        Context {
+            program: knowledge.program,
+            knowledge,
+            mode,
+            prover,
+            summaries,
+            task,
+            frames: Vec::new(),
+            history: memory::History::default(),
+            objects: objects::Objects::default(),
+            ledger: checks::Ledger::default(),
+            watch: writes::Watch::default(),
+            meanings: FxHashMap::default(),
+            instructions: 0,
+        }
+    }
+
+    pub fn finish(self) -> Outcome {
+        self.ledger.outcome
+    }
+
+    /// Whether states keep track of the heap that they own.
+    pub fn owns_heap(&self) -> bool {
+        self.task.owns_heap
+    }
+
+    /// Whether there are contracts to prove, which need memory in more detail.
+    pub fn is_specified(&self) -> bool {
+        self.task.is_specified
+    }
+
+    pub fn enter_case(&mut self, index: usize, is_ioc: bool) {
+        self.task.case = index;
+        self.task.in_ioc = is_ioc;
+    }
+
+    pub fn case(&self) -> usize {
+        self.task.case
+    }
+
+    pub fn in_ioc(&self) -> bool {
+        self.task.in_ioc
+    }
+
+    pub fn spend(&mut self, instructions: u64) {
+        self.instructions += instructions;
+    }
+
+    pub fn instructions_run(&self) -> u64 {
+        self.instructions
+    }
+
+    /// What counts against `Mode::work`.
+    pub fn work_done(&self) -> u64 {
+        self.instructions + self.prover.searches / SEARCHES_PER_INSTRUCTION
+    }
+
+    /// From here on, loops get the least that is sound.
+    pub fn is_spent(&self) -> bool {
+        self.work_done() > self.mode.work
+    }
+}

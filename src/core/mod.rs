@@ -7,7 +7,9 @@ pub mod contract;
 pub mod eval;
 pub mod graph;
 pub mod print;
+mod privacy;
 pub mod program;
+mod traits;
 pub mod types;
 pub mod validate;
 mod walk;
@@ -16,7 +18,9 @@ pub use contract::{
     Arith, Assigns, Atom, Case, Clause, Contract, ContractSource, Definition, Disjunct, Formula, Label, Lemma,
     LogicFunction, Logical, LoopSpec, Predicate, Region, SetOp, Sort, Spec,
 };
+pub use privacy::Privacy;
 pub use program::{Constant, Declaration, Function, Global, Init, InitCell, Signature, Sites, Unit};
+pub use traits::Traits;
 pub use types::{Access, Alias, IntType, RecordKey, Scalar, Sym, Target, fingerprint};
 
 use crate::rule::Rule;

@@ -1,8 +1,8 @@
 //! Functions, globals, and the translation units that hold them.
 
 use super::{
-    Access, Alias, Body, Contract, ContractSource, Definition, Deserialize, Object, RecordKey, Scalar, Serialize, Site,
-    Sym, Target,
+    Access, Alias, Body, Contract, ContractSource, Definition, Deserialize, Object, Privacy, RecordKey, Scalar,
+    Serialize, Site, Sym, Target,
 };
 use crate::source::{Position, Problem, Span};
 use std::collections::BTreeSet;
@@ -159,14 +159,7 @@ pub struct Unit {
     pub globals: Vec<Global>,
     pub contracts: Vec<(Sym, Contract, ContractSource)>,
     pub definitions: Vec<(Sym, Definition, Span)>,
-    /// Structs that share a union or are cast to one another.
-    pub punned: BTreeSet<RecordKey>,
-    /// Structs whose fields may get a value other than by an assignment that names the field.
-    pub exposed: BTreeSet<RecordKey>,
-    /// Single fields of that kind.
-    pub exposed_fields: BTreeSet<Alias>,
-    /// The values that initialisers of globals give to fields.
-    pub field_values: BTreeSet<(Alias, i128)>,
+    pub privacy: Privacy,
     pub field_names: Vec<(Alias, String)>,
     /// Functions that skipped code may call with any arguments.
     pub unseen_callees: BTreeSet<Sym>,

@@ -88,17 +88,3 @@ pub(super) fn find(program: &mut Program, named: &[String], unseen: &FxHashSet<S
         linkage.reachable = reached.contains(&function.sym);
     }
 }
-
-/// Outside code can write the fields of any struct that it is handed, or that it hands in.
-pub(super) fn expose_records(program: &mut Program) {
-    let entries = program.functions.iter().zip(&program.linkage).filter(|(function, linkage)| {
-        matches!(linkage.entry, Entry::Free | Entry::Unseen) || function.external && !program.closed
-    });
-    let bodiless = program.declarations.values().filter(|it| !program.index.contains_key(&it.sym));
-    let globals = program.globals.values().filter(|global| !program.closed || global.init.is_none());
-    let records = entries
-        .map(|(function, _)| &function.signature.records)
-        .chain(bodiless.map(|it| &it.records))
-        .chain(globals.map(|it| &it.records));
-    program.exposed.extend(records.flatten());
-}

@@ -7,20 +7,22 @@ mod escapes;
 pub mod formats;
 mod obligations;
 mod pointers;
+mod privacy;
+mod punning;
 mod sizes;
 mod symbols;
 
 use crate::core::graph::Graph;
 use crate::core::{
     Alias, BlockId, Body, ByFunction, Call, Constant, Contract, ContractSource, Declaration, Definition, Expr, Formula,
-    Function, FunctionId, Global, Init, Instr, LogicFunction, LoopSpec, Object, Predicate, RecordKey, Spec, Sym,
-    Target, Unit,
+    Function, FunctionId, Global, Init, Instr, LogicFunction, LoopSpec, Object, Predicate, Privacy, Spec, Sym, Target,
+    Unit,
 };
 use crate::source::{Problem, Span};
 use effects::Effects;
 use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
-use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::{BTreeMap, BTreeSet};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -73,9 +75,7 @@ pub struct Program {
     closed: bool,
     /// Whether all code that can run is analysed, so that every write to private state is seen.
     pub sees_all_writes: bool,
-    exposed: FxHashSet<RecordKey>,
-    exposed_fields: BTreeSet<Alias>,
-    field_values: BTreeSet<(Alias, i128)>,
+    privacy: Privacy,
     pub field_names: FxHashMap<Alias, String>,
     pub problems: Vec<Problem>,
 }
@@ -84,13 +84,13 @@ pub fn link(mut units: Vec<Unit>, entries: &[String]) -> Program {
     let unseen = symbols::separate(&mut units);
     let mut program = Program::default();
     let any_failed = units.iter().any(|unit| unit.failed);
-    let punned: FxHashSet<RecordKey> = units.iter().flat_map(|unit| &unit.punned).copied().collect();
+    program.privacy = privacy::gather(&units);
     program.target = units.iter().find(|unit| !unit.failed).map_or(Target::default(), |unit| unit.target);
     for unit in units {
         program.absorb(unit);
     }
     program.declare_errno();
-    symbols::merge_punned(&mut program, &punned);
+    punning::merge(&mut program);
     program.linkage.resize_with(program.functions.len(), Linkage::default);
     sizes::instrument(&mut program);
     entries::find(&mut program, entries, &unseen, any_failed);
@@ -100,7 +100,7 @@ pub fn link(mut units: Vec<Unit>, entries: &[String]) -> Program {
     let graphs: Vec<Graph> = program.functions.raw.par_iter().map(|function| Graph::new(&function.body)).collect();
     program.graphs = graphs.into();
     effects::compute(&mut program);
-    entries::expose_records(&mut program);
+    privacy::expose_records(&mut program);
     program
 }
 
@@ -133,9 +133,6 @@ impl Program {
             self.globals.insert(merged.sym, merged);
         }
         self.definitions.extend(unit.definitions.into_iter().map(|(sym, definition, span)| (sym, (definition, span))));
-        self.exposed.extend(unit.exposed);
-        self.exposed_fields.extend(unit.exposed_fields);
-        self.field_values.extend(unit.field_values);
         self.field_names.extend(unit.field_names);
         self.problems.extend(unit.problems);
     }
@@ -174,20 +171,6 @@ impl Program {
         !self.index.contains_key(&sym)
             && (self.declarations.get(&sym).is_some_and(|it| it.system)
                 || self.contract(sym).is_some_and(|it| it.library))
-    }
-
-    /// Whether only assignments that name this field give it a value.
-    pub fn is_private(&self, alias: Alias) -> bool {
-        let Alias::Field(record, _) = alias else { return false };
-        self.sees_all_writes
-            && record != RecordKey::PUNNED
-            && !self.exposed.contains(&record)
-            && !self.exposed_fields.contains(&alias)
-    }
-
-    /// The values that initialisers of globals give to a field.
-    pub fn first_values(&self, field: Alias) -> impl Iterator<Item = i128> {
-        self.field_values.range((field, i128::MIN)..=(field, i128::MAX)).map(|(_, value)| *value)
     }
 
     /// A table with the same value for each function.

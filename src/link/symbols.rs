@@ -1,10 +1,6 @@
 //! Keeps apart what several programs in one tree define under the same name.
 
-use super::Program;
-use crate::core::{
-    Access, Alias, Assigns, Atom, Clause, Constant, Definition, Expr, Formula, Function, Global, Init, Instr, Object,
-    RecordKey, Spec, Sym, Unit,
-};
+use crate::core::{Constant, Expr, Function, Global, Init, Object, Spec, Sym, Unit};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::Path;
 
@@ -134,77 +130,4 @@ pub(super) fn merge_globals(a: Global, b: Global) -> Global {
         best.init = None;
     }
     best
-}
-
-/// Lets the fields of structs that are used as one another alias.
-pub(super) fn merge_punned(program: &mut Program, punned: &FxHashSet<RecordKey>) {
-    let merge = |access: &mut Access| {
-        if let Alias::Field(record, _) = &mut access.alias
-            && punned.contains(record)
-        {
-            *record = RecordKey::PUNNED;
-        }
-    };
-    let mut in_spec = |spec: &mut Spec| {
-        if let Spec::Load(_, access) = spec {
-            merge(access);
-        }
-    };
-    let in_formula = |formula: &mut Formula| {
-        for (atom, _) in formula.0.iter_mut().flat_map(|disjunct| &mut disjunct.heap) {
-            if let Atom::Cell { access, .. } = atom {
-                merge(access);
-            }
-        }
-    };
-    let in_clauses = |clauses: &mut [Clause], assigns: Option<&mut Assigns>| {
-        for clause in clauses.iter_mut() {
-            in_formula(&mut clause.formula);
-        }
-        for region in assigns.into_iter().flat_map(|it| &mut it.regions) {
-            if let Some(access) = &mut region.access {
-                merge(access);
-            }
-        }
-    };
-    for body in program.functions.iter_mut().map(|function| &mut function.body) {
-        body.specs_mut(&mut in_spec);
-        for instr in body.blocks.iter_mut().flat_map(|block| &mut block.instrs) {
-            match instr {
-                Instr::Load(_, place) | Instr::Store(place, _) => merge(&mut place.access),
-                Instr::Assert(formula, _) => in_formula(formula),
-                _ => {}
-            }
-        }
-        for spec in &mut body.loops {
-            in_clauses(&mut spec.invariants, spec.assigns.as_mut());
-            in_clauses(&mut spec.ensures, None);
-        }
-    }
-    for (contract, _) in program.contracts.values_mut() {
-        contract.walk_mut(&mut in_spec);
-        in_clauses(&mut [], contract.assigns.as_mut());
-        for case in &mut contract.cases {
-            in_formula(&mut case.requires);
-            in_clauses(&mut case.ensures, None);
-        }
-    }
-    for (definition, _) in program.definitions.values_mut() {
-        match definition {
-            Definition::Predicate(predicate) => {
-                if let Some(body) = &mut predicate.body {
-                    in_formula(body);
-                }
-            }
-            Definition::Function(function) => {
-                if let Some(body) = &mut function.body {
-                    body.walk_mut(&mut in_spec);
-                }
-            }
-            Definition::Lemma(lemma) => {
-                in_formula(&mut lemma.from);
-                in_formula(&mut lemma.to);
-            }
-        }
-    }
 }

@@ -105,7 +105,7 @@ impl Lowering<'_> {
                     for (at, byte) in (offset..offset + width).step_by(8).zip(text) {
                         put(at, 8, Constant::Int((*byte).into()));
                     }
-                    self.cx.types.records_in(ty, false, &mut self.unit.exposed);
+                    self.cx.types.records_in(ty, false, &mut self.unit.privacy.exposed);
                 }
                 (Piece::Value(expr), Some(access)) => {
                     let value = self.fold(expr);
@@ -115,11 +115,11 @@ impl Lowering<'_> {
                     };
                     match value {
                         Constant::Int(value) if matches!(access.alias, Alias::Field(..)) => {
-                            _ = self.unit.field_values.insert((access.alias, value))
+                            _ = self.unit.privacy.field_values.insert((access.alias, value))
                         }
                         Constant::Unknown => {
                             self.mentioned(expr, mentions);
-                            self.unit.exposed_fields.insert(access.alias);
+                            self.unit.privacy.exposed_fields.insert(access.alias);
                         }
                         _ => {}
                     }
@@ -127,7 +127,7 @@ impl Lowering<'_> {
                 }
                 (Piece::Text(expr) | Piece::Value(expr), _) => {
                     self.mentioned(expr, mentions);
-                    self.cx.types.records_in(ty, false, &mut self.unit.exposed);
+                    self.cx.types.records_in(ty, false, &mut self.unit.privacy.exposed);
                     put(offset, width, Constant::Unknown);
                 }
             }

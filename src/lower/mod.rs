@@ -6,6 +6,7 @@ mod calls;
 mod constants;
 mod expressions;
 mod function;
+mod header_entries;
 mod idioms;
 mod initializers;
 mod places;

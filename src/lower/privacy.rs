@@ -14,11 +14,11 @@ impl Lowering<'_> {
         let tree = self.cx.unit;
         let types = &*self.cx.types;
         for field in types.records.iter().filter(|record| record.is_union).flat_map(|record| &record.fields) {
-            types.records_in(field.ty, false, &mut self.unit.punned);
+            types.records_in(field.ty, false, &mut self.unit.privacy.punned);
         }
-        self.in_unions = self.unit.punned.clone();
+        self.in_unions = self.unit.privacy.punned.clone();
         if types.no_strict_aliasing {
-            self.unit.exposed.extend(types.records.iter().map(|record| record.key));
+            self.unit.privacy.exposed.extend(types.records.iter().map(|record| record.key));
         }
         let bodies = tree.functions.iter().filter_map(|function| function.definition.as_ref()?.body.as_ref().ok());
         let inits = tree.variables.iter().filter_map(|variable| variable.storage.as_ref()?.init.as_ref());
@@ -36,7 +36,7 @@ impl Lowering<'_> {
                 true
             });
         }
-        self.unit.exposed.extend(&self.exposed_deeply);
+        self.unit.privacy.exposed.extend(&self.exposed_deeply);
     }
 
     pub(super) fn is_in_union(&self, ty: TypeId) -> bool {
@@ -60,7 +60,7 @@ impl Lowering<'_> {
     fn inspect_stmt(&mut self, stmt: &Stmt, harmless: &mut FxHashSet<*const Expr>) {
         match &stmt.kind {
             StmtKind::Declare { var, init: None, .. } if self.cx.unit.variable(*var).storage.is_none() => {
-                self.cx.types.records_in(self.cx.unit.variable(*var).ty, false, &mut self.unit.exposed);
+                self.cx.types.records_in(self.cx.unit.variable(*var).ty, false, &mut self.unit.privacy.exposed);
             }
             StmtKind::Block(all) => {
                 for index in 0..all.len() {
@@ -119,7 +119,7 @@ impl Lowering<'_> {
                 _ => break,
             }
         }
-        self.unit.exposed_fields.extend(unset.iter().map(|member| member.alias));
+        self.unit.privacy.exposed_fields.extend(unset.iter().map(|member| member.alias));
         harmless.extend(std::iter::successors(Some(source), |expr| operand_of(expr)).map(std::ptr::from_ref));
         Some(())
     }
@@ -202,7 +202,7 @@ impl Lowering<'_> {
             types.records_in(b, false, &mut in_b);
             // A cast between a struct and one inside it leaves their fields apart.
             if !(in_a.is_subset(&in_b) || in_b.is_subset(&in_a)) {
-                self.unit.punned.extend(in_a.union(&in_b));
+                self.unit.privacy.punned.extend(in_a.union(&in_b));
             }
         }
         self.expose(operand.ty);
@@ -219,7 +219,7 @@ impl Lowering<'_> {
         match &lvalue.kind {
             ExprKind::Member(base, name) => {
                 let member = self.cx.types.member(Member::whole(base.ty, Alias::Plain), name);
-                self.unit.exposed_fields.extend(member.map(|member| member.alias));
+                self.unit.privacy.exposed_fields.extend(member.map(|member| member.alias));
             }
             ExprKind::Unary(Unary::Deref, pointer) => {
                 if let ExprKind::Binary(_, base, _) = &pointer.kind {

@@ -3,7 +3,7 @@
 use super::ast::{Item, ItemKind, Node, NodeKind};
 use super::formula::IOC;
 use super::resolve::Resolver;
-use super::{Error, Range, Result, quote};
+use super::{Error, Range, Result, quote, traits};
 use crate::core::{Assigns, Case, Clause, Contract, ContractSource, Disjunct, Formula, Label, Spec};
 use crate::source::Problem;
 
@@ -155,40 +155,17 @@ impl Builder {
     }
 
     fn other(&mut self, resolver: &mut Resolver, item: &Item, behavior: &mut Option<Option<Spec>>) -> Result<()> {
-        let parameter = |resolver: &Resolver, node: &Node| {
-            let var = node.name().and_then(|name| resolver.variables.get(name)?.entry);
-            var.map(|var| var.0).ok_or_else(|| Error::new(node.range, "expected the name of a parameter"))
-        };
-        let traits = &mut self.contract.traits;
         match &item.kind {
             ItemKind::Assigns(_) if behavior.is_some() => {
                 self.warnings.push(Error::unsupported(item.range, "`assigns` in a behavior").locate(resolver.file));
             }
             ItemKind::Assigns(nodes) => self.assigns(resolver, nodes, item.range)?,
-            ItemKind::Trait(word, nodes) => match (word.as_str(), nodes.as_slice()) {
-                ("input", _) => {
-                    traits.input = true;
-                    if nodes.iter().any(|node| !matches!(node.name(), Some("res" | "\\result"))) {
-                        self.assigns(resolver, nodes, item.range)?;
-                    }
+            ItemKind::Trait(word, nodes) => {
+                traits::read(&mut self.contract.traits, resolver, word, nodes, item.range)?;
+                if traits::names_written_memory(word, nodes) {
+                    self.assigns(resolver, nodes, item.range)?;
                 }
-                ("loose", _) => traits.loose = true,
-                ("callbacks", _) => traits.calls_back = true,
-                ("retains", _) => traits.retains = true,
-                ("sizes", _) => {
-                    traits.sizes = nodes.iter().map(|node| parameter(resolver, node)).collect::<Result<_>>()?
-                }
-                ("frees", []) => {}
-                ("frees", [pointer]) => traits.frees = Some(resolver.elements_of(pointer)?.0),
-                ("prints", [format]) => traits.prints = Some(parameter(resolver, format)?),
-                ("scans", [format, text @ ..]) => {
-                    traits.scans = Some((
-                        parameter(resolver, format)?,
-                        text.first().map(|text| parameter(resolver, text)).transpose()?,
-                    ));
-                }
-                _ => return Err(Error::new(item.range, format!("`{word}` has the wrong number of operands"))),
-            },
+            }
             ItemKind::LeftOut { keyword, why, .. } => {
                 self.warnings.push(why.clone().locate(resolver.file));
                 self.contract.partial |= keyword.ends_with("requires") || keyword == "case";

@@ -15,6 +15,7 @@ pub mod primitives;
 #[cfg(test)]
 mod print;
 pub mod resolve;
+mod traits;
 
 use crate::source::{Problem, SourceFile};
 

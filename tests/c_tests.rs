@@ -8,7 +8,11 @@ use std::path::{Path, PathBuf};
 fn check_folder(folder: &Path) -> Vec<String> {
     let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter();
     let mut files: Vec<PathBuf> = entries.map(|entry| entry.unwrap().into_path()).collect();
-    files.retain(|file| file.extension().is_some_and(|extension| extension == "c"));
+    files.retain(|file| match file.extension().and_then(|extension| extension.to_str()) {
+        Some("c") => true,
+        Some("h") => std::fs::read_to_string(file).unwrap().contains("//="),
+        _ => false,
+    });
     assert!(!files.is_empty(), "{} has no C file", folder.display());
     files.par_iter().with_max_len(1).flat_map_iter(|file| marks::mismatches(file)).collect()
 }

@@ -6,6 +6,7 @@
 pub mod contract;
 pub mod eval;
 pub mod graph;
+pub mod interface;
 pub mod print;
 mod privacy;
 pub mod program;

@@ -1,5 +1,6 @@
 //! Functions, globals, and the translation units that hold them.
 
+use super::interface::Interface;
 use super::{
     Access, Alias, Body, Contract, ContractSource, Definition, Deserialize, Object, Privacy, RecordKey, Scalar,
     Serialize, Site, Sym, Target,
@@ -160,6 +161,7 @@ pub struct Unit {
     pub contracts: Vec<(Sym, Contract, ContractSource)>,
     pub definitions: Vec<(Sym, Definition, Span)>,
     pub privacy: Privacy,
+    pub interface: Interface,
     pub field_names: Vec<(Alias, String)>,
     /// Functions that skipped code may call with any arguments.
     pub unseen_callees: BTreeSet<Sym>,

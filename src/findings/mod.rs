@@ -69,7 +69,8 @@ pub fn collect(program: &Program, results: &Results, rules: &BTreeSet<Rule>, onl
     for ((span, name), skipped) in merged.functions {
         functions.push(FunctionReport { span: span.clone(), name: name.to_owned(), skipped });
     }
-    Report { checks, functions, problems, sources: Vec::new() }
+    let targets: BTreeSet<String> = program.interfaces.iter().map(|interface| interface.triple.clone()).collect();
+    Report { checks, functions, problems, sources: Vec::new(), targets: targets.into_iter().collect() }
 }
 
 fn order(finding: &Finding) -> impl Ord {

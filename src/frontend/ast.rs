@@ -1,6 +1,7 @@
 //! The owned, typed tree that the front end hands on. Implicit conversions are explicit in it.
 
 use super::types::{TypeId, Types};
+use crate::core::interface::Interface;
 use crate::core::{BitOp, Comparison, Op, Sym, Unmodelled};
 use crate::source::{Problem, SourceFile, Span};
 use rustc_hash::FxHashMap;
@@ -60,6 +61,7 @@ pub struct TranslationUnit {
     /// Every top-level declaration of the project's files, in order. Filled if there are comments.
     pub declarations: Vec<Extent>,
     pub names: Names,
+    pub interface: Interface,
     /// `-fwrapv`
     pub signed_wraps: bool,
     pub problems: Vec<Problem>,

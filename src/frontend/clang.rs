@@ -9,28 +9,30 @@ use clang_sys::{
     CXIndex, CXLinkage_External, CXLinkage_NoLinkage, CXPrintingPolicy_SuppressInitializers,
     CXPrintingPolicy_TerseOutput, CXSourceLocation, CXSourceRange, CXString, CXToken_Comment, CXTranslationUnit,
     CXTranslationUnit_DetailedPreprocessingRecord, CXTranslationUnit_KeepGoing, CXType, CXTypeKind,
-    CXUnaryOperatorKind, CXUnsavedFile, CXVisit_Continue, CXVisitorResult, clang_Cursor_Evaluate,
+    CXUnaryOperatorKind, CXUnsavedFile, CXVisibility_Hidden, CXVisit_Continue, CXVisitorResult, clang_Cursor_Evaluate,
     clang_Cursor_getArgument, clang_Cursor_getNumArguments, clang_Cursor_getOffsetOfField,
     clang_Cursor_getStorageClass, clang_Cursor_getVarDeclInitializer, clang_Cursor_hasAttrs,
     clang_Cursor_hasVarDeclGlobalStorage, clang_Cursor_isFunctionInlined, clang_Cursor_isMacroFunctionLike,
     clang_EvalResult_dispose, clang_EvalResult_getAsDouble, clang_EvalResult_getAsLongLong,
     clang_EvalResult_getAsUnsigned, clang_EvalResult_getKind, clang_EvalResult_isUnsignedInt,
     clang_Location_isInSystemHeader, clang_PrintingPolicy_dispose, clang_PrintingPolicy_setProperty,
-    clang_Type_getSizeOf, clang_Type_getValueType, clang_Type_visitFields, clang_createIndex, clang_disposeDiagnostic,
-    clang_disposeIndex, clang_disposeSourceRangeList, clang_disposeString, clang_disposeTokens,
-    clang_disposeTranslationUnit, clang_equalLocations, clang_getAllSkippedRanges, clang_getArgType,
-    clang_getArraySize, clang_getCString, clang_getCanonicalCursor, clang_getCanonicalType, clang_getClangVersion,
-    clang_getCursorBinaryOperatorKind, clang_getCursorDefinition, clang_getCursorExtent, clang_getCursorLinkage,
-    clang_getCursorLocation, clang_getCursorPrettyPrinted, clang_getCursorPrintingPolicy, clang_getCursorReferenced,
-    clang_getCursorSpelling, clang_getCursorType, clang_getCursorUnaryOperatorKind, clang_getDiagnostic,
+    clang_TargetInfo_dispose, clang_TargetInfo_getTriple, clang_Type_getSizeOf, clang_Type_getValueType,
+    clang_Type_visitFields, clang_createIndex, clang_disposeDiagnostic, clang_disposeIndex,
+    clang_disposeSourceRangeList, clang_disposeString, clang_disposeTokens, clang_disposeTranslationUnit,
+    clang_equalLocations, clang_getAllSkippedRanges, clang_getArgType, clang_getArraySize, clang_getCString,
+    clang_getCanonicalCursor, clang_getCanonicalType, clang_getClangVersion, clang_getCursorBinaryOperatorKind,
+    clang_getCursorDefinition, clang_getCursorExtent, clang_getCursorLinkage, clang_getCursorLocation,
+    clang_getCursorPrettyPrinted, clang_getCursorPrintingPolicy, clang_getCursorReferenced, clang_getCursorSpelling,
+    clang_getCursorType, clang_getCursorUnaryOperatorKind, clang_getCursorVisibility, clang_getDiagnostic,
     clang_getDiagnosticLocation, clang_getDiagnosticSeverity, clang_getDiagnosticSpelling, clang_getElementType,
     clang_getEnumConstantDeclValue, clang_getEnumDeclIntegerType, clang_getFieldDeclBitWidth, clang_getFileContents,
-    clang_getFileLocation, clang_getFileName, clang_getInclusions, clang_getLocationForOffset, clang_getNumArgTypes,
-    clang_getNumDiagnostics, clang_getPointeeType, clang_getRangeEnd, clang_getRangeStart, clang_getResultType,
-    clang_getTokenKind, clang_getTokenSpelling, clang_getTranslationUnitCursor, clang_getTypeDeclaration,
-    clang_getTypeSpelling, clang_getUnqualifiedType, clang_isConstQualifiedType, clang_isCursorDefinition,
-    clang_isDeclaration, clang_isExpression, clang_isInvalid, clang_isInvalidDeclaration,
-    clang_isVolatileQualifiedType, clang_parseTranslationUnit2, clang_tokenize, clang_visitChildren,
+    clang_getFileLocation, clang_getFileName, clang_getIncludedFile, clang_getInclusions, clang_getLocationForOffset,
+    clang_getNumArgTypes, clang_getNumDiagnostics, clang_getPointeeType, clang_getRangeEnd, clang_getRangeStart,
+    clang_getResultType, clang_getTokenKind, clang_getTokenSpelling, clang_getTranslationUnitCursor,
+    clang_getTranslationUnitTargetInfo, clang_getTypeDeclaration, clang_getTypeSpelling, clang_getUnqualifiedType,
+    clang_isConstQualifiedType, clang_isCursorDefinition, clang_isDeclaration, clang_isExpression, clang_isInvalid,
+    clang_isInvalidDeclaration, clang_isVolatileQualifiedType, clang_parseTranslationUnit2, clang_tokenize,
+    clang_visitChildren,
 };
 use std::ffi::{CStr, CString, c_uint, c_void};
 use std::marker::PhantomData;
@@ -113,6 +115,15 @@ impl Parsed {
 
     pub fn root(&self) -> Cursor<'_> {
         Cursor(unsafe { clang_getTranslationUnitCursor(self.unit) }, PhantomData)
+    }
+
+    pub fn triple(&self) -> String {
+        unsafe {
+            let target = clang_getTranslationUnitTargetInfo(self.unit);
+            let triple = text(clang_TargetInfo_getTriple(target));
+            clang_TargetInfo_dispose(target);
+            triple
+        }
     }
 
     pub fn errors(&self) -> Vec<(Point<'_>, String)> {
@@ -243,6 +254,15 @@ impl<'u> Cursor<'u> {
 
     pub fn kind(self) -> CXCursorKind {
         self.0.kind
+    }
+
+    /// For an `#include`.
+    pub fn included_file(self) -> File<'u> {
+        File(unsafe { clang_getIncludedFile(self.0) }, PhantomData)
+    }
+
+    pub fn is_hidden(self) -> bool {
+        unsafe { clang_getCursorVisibility(self.0) == CXVisibility_Hidden }
     }
 
     pub fn is_expression(self) -> bool {

@@ -7,6 +7,7 @@ pub mod ast;
 mod clang;
 mod declarations;
 mod expressions;
+mod interface;
 mod library;
 mod locations;
 mod names;
@@ -120,6 +121,7 @@ impl<'u> Reader<'u> {
         while let Some((function, cursor)) = self.queue.pop() {
             self.read_definition(function, cursor);
         }
+        self.read_interface();
         self.unit
     }
 }

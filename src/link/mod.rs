@@ -13,6 +13,7 @@ mod sizes;
 mod symbols;
 
 use crate::core::graph::Graph;
+use crate::core::interface::Interface;
 use crate::core::{
     Alias, BlockId, Body, ByFunction, Call, Constant, Contract, ContractSource, Declaration, Definition, Expr, Formula,
     Function, FunctionId, Global, Init, Instr, LogicFunction, LoopSpec, Object, Predicate, Privacy, Spec, Sym, Target,
@@ -77,6 +78,8 @@ pub struct Program {
     pub sees_all_writes: bool,
     privacy: Privacy,
     pub field_names: FxHashMap<Alias, String>,
+    /// Those of the units that could be read.
+    pub interfaces: Vec<Interface>,
     pub problems: Vec<Problem>,
 }
 
@@ -134,6 +137,9 @@ impl Program {
         }
         self.definitions.extend(unit.definitions.into_iter().map(|(sym, definition, span)| (sym, (definition, span))));
         self.field_names.extend(unit.field_names);
+        if !unit.failed {
+            self.interfaces.push(unit.interface);
+        }
         self.problems.extend(unit.problems);
     }
 

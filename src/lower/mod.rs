@@ -53,8 +53,9 @@ pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
     let mut signatures = Signatures::default();
     let problems = std::mem::take(&mut tree.problems);
     let sources = tree.files.iter().filter(|file| !file.system).map(|file| file.source.name.to_string()).collect();
+    let interface = std::mem::take(&mut tree.interface);
     let mut lowering = Lowering {
-        unit: Unit { file: tree.name.clone(), target: types.target, problems, sources, ..Unit::default() },
+        unit: Unit { file: tree.name.clone(), target: types.target, problems, sources, interface, ..Unit::default() },
         cx: Context { unit: &tree, types: &mut types, signatures: &mut signatures },
         options,
         annotations: Vec::new(),

@@ -111,4 +111,6 @@ pub struct Report {
     pub problems: Vec<Problem>,
     /// The project's own files that were read.
     pub sources: Vec<String>,
+    /// The triples of the machines that the files were parsed for.
+    pub targets: Vec<String>,
 }

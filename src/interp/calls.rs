@@ -39,7 +39,7 @@ impl<'a> Machine<'a> {
                 let arguments = self.pass(call, &arguments, (0..body.params).map(|param| body.type_of(Var(param))));
                 (self.execute(callee, &arguments, None, None)?, body.result)
             }
-            _ => (self.call_unknown(call, target, &arguments)?, call.result.map(|var| self.body().type_of(var))),
+            _ => (self.call_outside(call, target, &arguments)?, call.result.map(|var| self.body().type_of(var))),
         };
         if let Some(var) = call.result {
             let value = ty.map_or(Value::UNKNOWN, |ty| self.pass_one(value, ty, self.body().type_of(var)));
@@ -113,7 +113,13 @@ impl<'a> Machine<'a> {
             {
                 Err(Halt::Ended)
             }
-            None => self.call_bodiless(call, sym, contract, case, scope, given),
+            None => {
+                let result = self.call_bodiless(call, sym, contract, case, scope, given)?;
+                if contract.library {
+                    self.after_library_contract(contract, given)?;
+                }
+                Ok(result)
+            }
         }
     }
 

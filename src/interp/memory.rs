@@ -1,7 +1,7 @@
 //! Concrete memory: objects of cells over a background, addressed in bits so that bit-fields are cells too.
 
 use super::inputs::{InputId, Key};
-use super::{Data, Halt, Machine, Step, Value};
+use super::{Data, Halt, Machine, Step, Value, startup};
 use crate::core::{Access, Constant, Init, IntType, LocalId, Object, Place, Scalar, Sym};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -131,6 +131,13 @@ impl<'a> Memory<'a> {
         self.objects.iter().map(|object| 1 + object.cells.len() as u64).sum::<u64>() / 8
     }
 
+    pub fn all_pieces(&self, id: ObjectId) -> Pieces<'a> {
+        match self.object(id).size.and_then(Value::number) {
+            Some(bytes) => self.pieces(id, 0, bytes.clamp(0, GIVEN_REACH.into()) as i64 * 8),
+            None => self.pieces(id, -GIVEN_REACH * 8, GIVEN_REACH * 8),
+        }
+    }
+
     /// The pieces of an object that make up some bits, each with its first bit and width.
     fn pieces(&self, id: ObjectId, start: i64, end: i64) -> Pieces<'a> {
         let object = self.object(id);
@@ -221,7 +228,13 @@ impl<'a> Machine<'a> {
         let is_free = !global.constant
             && !global.system
             && (self.free_globals.1 || self.free_globals.0 && global.external && global.escapes);
+        let is_set_early = self
+            .constructors
+            .iter()
+            .flatten()
+            .any(|&constructor| startup::may_write(self.program, constructor, global));
         let background = match &global.init {
+            Some(_) if is_set_early && !is_free => Background::Unknown,
             Some(init) if !is_free => Background::Init(init, 0),
             _ if global.name == "errno" => Background::Byte(0),
             None if global.system || !global.external && !is_free => Background::Unknown,

@@ -10,9 +10,13 @@ mod formulas;
 pub mod inputs;
 mod library;
 mod memory;
+mod outside;
+mod pointers;
 mod record;
+mod returning;
 mod scanning;
 mod spec_values;
+pub mod startup;
 #[cfg(test)]
 mod tests;
 
@@ -124,6 +128,10 @@ pub struct Machine<'a> {
     step_limit: u64,
     /// Whether the globals that outside code or a contract can set have any value.
     free_globals: (bool, bool),
+    /// The functions that may have run before the entry.
+    constructors: &'a mut Option<Vec<FunctionId>>,
+    /// The objects that the library has kept a pointer to.
+    kept: Vec<ObjectId>,
     pub steps: u64,
     pub used: Vec<(InputId, i128)>,
     values: FxHashMap<InputId, Value>,
@@ -159,6 +167,7 @@ pub struct Session {
     pub terms: Terms,
     pub inputs: Inputs,
     pub covered: FxHashMap<FunctionId, Vec<bool>>,
+    constructors: Option<Vec<FunctionId>>,
 }
 
 impl<'a> Machine<'a> {
@@ -185,6 +194,8 @@ impl<'a> Machine<'a> {
             shadowing: true,
             step_limit,
             free_globals: (false, false),
+            constructors: &mut session.constructors,
+            kept: Vec::new(),
             steps: 0,
             used: Vec::new(),
             values: FxHashMap::default(),
@@ -205,7 +216,8 @@ impl<'a> Machine<'a> {
 
     pub fn run(&mut self, root: FunctionId) -> Step<()> {
         let function = &self.program.functions[root];
-        let is_main = self.program.linkage[root].entry == Entry::Main;
+        let is_main = function.name == "main" && function.external && self.program.linkage[root].entry != Entry::No;
+        self.constructors.get_or_insert_with(|| startup::before(self.program, root));
         let contract = self.program.contract(function.sym);
         self.free_globals = (!is_main, !is_main && contract.is_some());
         let mut arguments: Vec<Value> = Vec::new();
@@ -448,6 +460,9 @@ impl<'a> Machine<'a> {
             }
             Instr::Clobber(Some(pointer), _) => {
                 let pointer = self.value(pointer)?;
+                if pointer.data == Data::Unknown {
+                    return Err(Halt::Ended);
+                }
                 self.forget_object(pointer)?;
             }
             Instr::Clobber(None, _) => return Err(Halt::Ended),

@@ -105,6 +105,7 @@ impl<'a> Lowerer<'_, 'a> {
                 Constant::Int(_) => Expr::Int(1),
                 _ => self.any(Scalar::Int(IntType::BOOL), Unmodelled::Expression),
             },
+            ("assume", [condition]) => self.assumption(condition),
             ("object_size" | "dynamic_object_size" | "classify_type" | "assume", _) => {
                 self.unknown_value(expr.ty, Unmodelled::Expression)
             }

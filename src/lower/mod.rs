@@ -1,6 +1,7 @@
 //! From the typed tree of C to the core language.
 
 mod annotations;
+mod assumptions;
 mod attachment;
 mod calls;
 mod constants;

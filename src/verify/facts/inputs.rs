@@ -2,7 +2,8 @@
 
 use super::knowledge::Profile;
 use crate::core::{Alias, ByFunction, Call, Contract, FunctionId, Instr, Object, Spec, Sym, fingerprint};
-use crate::link::Program;
+use crate::interp::startup;
+use crate::link::{Entry, Program};
 use rayon::iter::{IntoParallelIterator, ParallelIterator};
 use std::collections::BTreeSet;
 
@@ -137,7 +138,8 @@ fn of_function_alone(program: &Program, profiles: &ByFunction<Profile>, id: Func
     let calls_unknown = body.calls().any(|call| call.known_targets().is_none());
     let unknown_effects = calls_unknown.then_some(program.outside_hash);
     let context = (program.target, profiles[id].is_called, unknown_effects, &walk.fields, first_values, definitions);
-    let hash = fingerprint(&(function.sym, &function.name, body, &walk.hashes, context));
+    let constructors = (program.linkage[id].entry != Entry::No).then(|| startup::hash(program, id));
+    let hash = fingerprint(&(function.sym, &function.name, body, &walk.hashes, context, constructors));
     Inputs {
         bodies: vec![id],
         callees: program.linkage[id].callees.iter().copied().filter(|callee| !profiles[*callee].is_inlined).collect(),

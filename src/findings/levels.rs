@@ -10,7 +10,7 @@ use crate::witness::Witness;
 
 pub(super) fn level(located: &Located, judgement: &Judgement) -> Option<Level> {
     match *judgement {
-        Judgement::Proved | Judgement::Intended(_) => None,
+        Judgement::Proved(_) | Judgement::Intended(_) => None,
         Judgement::Violated { witness, always } if always || is_beyond_doubt(located, witness) => Some(Level::Error),
         Judgement::Violated { .. } => Some(Level::Warning),
         Judgement::Unknown { .. } if is_promised(located) => Some(Level::Warning),

@@ -2,6 +2,7 @@
 //! maintainer should look, and `wording` how to say it.
 
 mod annotations;
+mod basis;
 mod levels;
 mod operands;
 mod verdicts;
@@ -9,7 +10,7 @@ mod wording;
 
 use crate::core::{Check, CheckId, Definition, Function, FunctionId, Lemma, Predicate, fingerprint};
 use crate::link::Program;
-use crate::report::{Finding, FunctionReport, Level, Report, Verdict};
+use crate::report::{Basis, Finding, FunctionReport, Level, Report, Verdict};
 use crate::rule::Rule;
 use crate::source::{Problem, Span};
 use crate::verify::{Results, Status};
@@ -73,6 +74,11 @@ pub fn collect(program: &Program, results: &Results, rules: &BTreeSet<Rule>, onl
     Report { checks, functions, problems, sources: Vec::new(), targets: targets.into_iter().collect() }
 }
 
+/// A copy of a function that runs says more than one that does not.
+fn gravity(finding: &Finding) -> impl Ord + use<> {
+    (finding.verdict, finding.level, std::cmp::Reverse(finding.basis.len()))
+}
+
 fn order(finding: &Finding) -> impl Ord {
     (&finding.span, finding.rule, &finding.function, finding.verdict, &finding.message)
 }
@@ -95,8 +101,7 @@ impl<'a> Merged<'a> {
             *count += 1;
             let key =
                 (&function.span, function.name.as_str(), fingerprint(&(&finding.span, finding.rule, *count)) as u64);
-            if self.checks.get(&key).is_none_or(|known| (known.verdict, known.level) < (finding.verdict, finding.level))
-            {
+            if self.checks.get(&key).is_none_or(|known| gravity(known) < gravity(&finding)) {
                 self.checks.insert(key, finding);
             }
         }
@@ -107,19 +112,21 @@ impl<'a> Merged<'a> {
 fn of_function(program: &Program, results: &Results, id: FunctionId) -> Vec<Option<Finding>> {
     let function = &program.functions[id];
     let mut findings = Vec::new();
+    let mut bases = basis::of_checks(program, function, results);
     for ((id, check), status) in function.body.checks_by_id().zip(&results.statuses[id]) {
+        let basis = std::mem::take(&mut bases[id.index()]);
         findings.push(match status {
             None | Some(Status::Vacuous) => None,
-            Some(status) => Some(of_check(&Located { program, function, id, check }, status, results)),
+            Some(status) => Some(of_check(&Located { program, function, id, check }, status, basis, results)),
         });
     }
     findings
 }
 
-fn of_check(located: &Located, status: &Status, results: &Results) -> Finding {
+fn of_check(located: &Located, status: &Status, basis: Vec<Basis>, results: &Results) -> Finding {
     let key = (located.function.sym, located.id);
     let witness = results.witnesses.get(&key);
-    let judgement = verdicts::judge(located.check, status, witness);
+    let judgement = verdicts::judge(located.check, status, witness, basis);
     let mut finding = wording::describe(located, &judgement);
     finding.level = levels::level(located, &judgement);
     // Where a caller passes the failing values, a `requires` would only move the finding there.

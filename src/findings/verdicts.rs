@@ -1,20 +1,26 @@
 //! What is true of a check. Nothing here may guess.
 
 use crate::core::{Check, IntType, Intent, Op, Subject};
+use crate::report::Basis;
 use crate::verify::{Reason, Status};
 use crate::witness::Witness;
 
 /// A verdict, with what it follows from. `always` tells that the check fails wherever it is reached.
 pub(super) enum Judgement<'a> {
-    Proved,
+    Proved(Vec<Basis>),
     Intended(Intent),
     Violated { witness: &'a Witness, always: bool },
     Unknown { reason: &'a Reason, always: bool },
 }
 
-pub(super) fn judge<'a>(check: &Check, status: &'a Status, witness: Option<&'a Witness>) -> Judgement<'a> {
+pub(super) fn judge<'a>(
+    check: &Check,
+    status: &'a Status,
+    witness: Option<&'a Witness>,
+    basis: Vec<Basis>,
+) -> Judgement<'a> {
     match (status, check.intent, witness) {
-        (Status::Proved | Status::Vacuous, _, None) => Judgement::Proved,
+        (Status::Proved | Status::Vacuous, _, None) => Judgement::Proved(basis),
         (_, Some(intent), _) => Judgement::Intended(intent),
         (Status::Intended, None, _) => Judgement::Intended(Intent::Ioc),
         (_, None, Some(witness)) if is_modular_sum(check, status, witness) => {

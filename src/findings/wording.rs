@@ -4,7 +4,7 @@ use super::verdicts::Judgement;
 use super::{Located, operands};
 use crate::core::{Check, Function, Intent, Op, Site, Subject};
 use crate::link::Program;
-use crate::report::{Finding, Verdict, WitnessReport};
+use crate::report::{Basis, Finding, Verdict, WitnessReport};
 use crate::rule::Rule;
 use crate::source::Span;
 use crate::verify::Reason;
@@ -21,7 +21,14 @@ pub(super) fn describe(located: &Located, judgement: &Judgement) -> Finding {
     let mut finding =
         Finding::proved(function.sites.span(check.site), &function.name, check.rule, format!("{subject} {holds}"));
     match *judgement {
-        Judgement::Proved => return finding,
+        Judgement::Proved(ref basis) => {
+            finding.basis.clone_from(basis);
+            if !basis.is_empty() {
+                let reasons: Vec<&str> = basis.iter().copied().map(describe_basis).collect();
+                finding.message += &format!(": {}", reasons.join(", and "));
+            }
+            return finding;
+        }
         Judgement::Intended(intent) => {
             finding.verdict = Verdict::Intended;
             finding.message = format!("{subject} {may_fail}, as intended: {}", describe_intent(intent));
@@ -163,6 +170,13 @@ pub(super) fn explain(program: &Program, reason: &Reason) -> String {
         Reason::Missing(what) => format!("could not show that {what}"),
         Reason::Unfounded => "its proof needs a contract or an invariant that is not proved".to_owned(),
         Reason::Budget => "the solver's budget ran out".to_owned(),
+    }
+}
+
+fn describe_basis(basis: Basis) -> &'static str {
+    match basis {
+        Basis::Constant => "no operand can vary",
+        Basis::Unreachable => "no execution gets here",
     }
 }
 

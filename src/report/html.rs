@@ -67,6 +67,9 @@ fn check(review: &Review, finding: &Finding, standing: &Standing) -> Value {
         "verdict": finding.verdict,
         "message": finding.message,
     });
+    if finding.is_on_constants() {
+        check["constant"] = json!(true);
+    }
     if finding.level.is_some() {
         check["detail"] = json!({
             "level": finding.level,

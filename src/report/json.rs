@@ -1,7 +1,7 @@
 //! The report for scripts: every check, one a line.
 
 use super::review::{Review, Standing};
-use super::{Finding, FunctionReport, Level, Verdict};
+use super::{Basis, Finding, FunctionReport, Level, Verdict};
 use crate::rule::Rule;
 use crate::source::{Problem, Severity, Span};
 use serde::Serialize;
@@ -33,6 +33,8 @@ struct Check<'a> {
     function: &'a str,
     rule: Rule,
     verdict: Verdict,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    basis: Option<&'a [Basis]>,
     level: Option<Level>,
     message: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -84,6 +86,7 @@ struct Trouble<'a> {
 
 pub fn write(out: &mut dyn Write, review: &Review) -> io::Result<()> {
     write!(out, "{{\"version\":{VERSION}")?;
+    write!(out, ",\n\"targets\":{}", serde_json::to_string(&review.report.targets)?)?;
     list(out, "checks", review.checks().map(check))?;
     list(out, "functions", review.report.functions.iter().map(function))?;
     list(out, "problems", review.report.problems.iter().map(trouble))?;
@@ -119,6 +122,7 @@ fn check<'a>((finding, standing): (&'a Finding, &'a Standing)) -> Check<'a> {
         function: &finding.function,
         rule: finding.rule,
         verdict: finding.verdict,
+        basis: (finding.verdict == Verdict::Proved).then_some(&finding.basis),
         level: finding.level,
         message: &finding.message,
         witness: finding.witness.as_ref().map(|witness| Witness {

@@ -33,6 +33,16 @@ pub enum Level {
     Error,
 }
 
+/// What a proof rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Basis {
+    /// No operand can vary.
+    Constant,
+    /// No execution gets there.
+    Unreachable,
+}
+
 /// "1 file" or "2 files".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -52,6 +62,8 @@ pub struct Finding {
     pub function: String,
     pub rule: Rule,
     pub verdict: Verdict,
+    /// Only a proved check has any.
+    pub basis: Vec<Basis>,
     /// Only a violated or unknown check has one.
     pub level: Option<Level>,
     /// One sentence that stands alone.
@@ -66,12 +78,18 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// A check on constants is no achievement, so shares leave it out.
+    pub fn is_on_constants(&self) -> bool {
+        self.basis.contains(&Basis::Constant)
+    }
+
     pub fn proved(span: Span, function: &str, rule: Rule, message: String) -> Finding {
         Finding {
             span,
             function: function.to_owned(),
             rule,
             verdict: Verdict::Proved,
+            basis: Vec::new(),
             level: None,
             message,
             label: None,

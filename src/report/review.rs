@@ -44,6 +44,8 @@ pub struct Review {
 pub struct Summary {
     pub checks: usize,
     pub proved: usize,
+    /// Those of the proved checks that are on constants.
+    pub constant: usize,
     pub violated: usize,
     pub unknown: usize,
     pub intended: usize,
@@ -112,6 +114,7 @@ impl Review {
         Summary {
             checks: checks.len(),
             proved: with_verdict(Verdict::Proved),
+            constant: checks.iter().filter(|finding| finding.is_on_constants()).count(),
             violated: with_verdict(Verdict::Violated),
             unknown: with_verdict(Verdict::Unknown),
             intended: with_verdict(Verdict::Intended),

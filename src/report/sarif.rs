@@ -39,12 +39,13 @@ pub fn write(out: &mut dyn Write, review: &Review, limit: usize) -> io::Result<(
     let invocation = Invocation::builder()
         .execution_successful(summary.failures == 0 || summary.functions > summary.skipped)
         .tool_execution_notifications(writer.notifications(left_out));
+    let facts = properties([("summary", json!(summary)), ("targets", json!(review.report.targets))]);
     let run = Run::builder()
         .tool(Tool::builder().driver(driver.build()).build())
         .column_kind(json!("utf16CodeUnits"))
         .invocations(vec![invocation.build()])
         .results(findings.into_iter().map(|(finding, standing)| writer.alert(finding, standing)).collect::<Vec<_>>())
-        .properties(PropertyBag::builder().additional_properties(properties([("summary", json!(summary))])).build());
+        .properties(PropertyBag::builder().additional_properties(facts).build());
     let log = Sarif::builder().schema(SCHEMA).version(json!("2.1.0")).runs(vec![run.build()]).build();
     serde_json::to_writer_pretty(&mut *out, &log)?;
     writeln!(out)

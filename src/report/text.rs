@@ -1,6 +1,6 @@
 //! The report for a terminal, in the style of rustc.
 
-use super::review::{Review, grouped};
+use super::review::{Review, Summary, grouped};
 use super::sources::{Sources, extent, token_length};
 use super::{Finding, Level, WitnessReport, counted, printable};
 use crate::source::{Problem, Severity, Span, to_text};
@@ -114,6 +114,21 @@ pub fn problems(problems: &[Problem], sources: &Sources, colour: bool) -> String
     grouped(problems).into_iter().map(describe).collect()
 }
 
+/// Rounds down, so that 100% means all.
+fn shares(summary: &Summary) -> String {
+    let varying = summary.checks - summary.constant;
+    if varying == 0 {
+        return String::new();
+    }
+    let proved = 100 * (summary.proved - summary.constant) / varying;
+    let violated = 100 * summary.violated / varying;
+    let left_out = match summary.constant {
+        0 => String::new(),
+        count => format!(", leaving out {} on constants", counted(count, "check")),
+    };
+    format!("shares: {proved}% proved, {violated}% violated{left_out}\n")
+}
+
 pub fn summary(review: &Review) -> String {
     let summary = review.summary();
     let mut text = format!(
@@ -126,6 +141,10 @@ pub fn summary(review: &Review) -> String {
         summary.intended,
         counted(summary.skipped, "function"),
     );
+    text += &shares(&summary);
+    if !review.report.targets.is_empty() {
+        text += &format!("target: {}\n", review.report.targets.join(", "));
+    }
     let hint = if review.lists_notes { "" } else { " (--notes lists them)" };
     let parts = [
         (summary.errors, counted(summary.errors, "error")),

@@ -50,11 +50,12 @@ function groupBy(checks, key) {
 
 function drawFiles() {
   const row = (file) => {
-    const count = (verdict) => file.checks.filter((check) => check.verdict === verdict).length;
+    const varying = file.checks.filter((check) => !check.constant); // a check on constants is no achievement
+    const count = (verdict) => varying.filter((check) => check.verdict === verdict).length;
     const bar = make("span", "bar", VERDICTS.map((verdict) => make("span", verdict)));
     VERDICTS.forEach((verdict, index) => (bar.children[index].style.flexGrow = count(verdict)));
-    const total = file.checks.length;
-    const share = total ? `${Math.floor((100 * count("proved")) / total)}% of ${total}` : "no checks";
+    const total = varying.length;
+    const share = total ? `${Math.floor((100 * count("proved")) / total)}% of ${total}` : "";
     const className = file === current ? "row current" : "row";
     return button(className, () => openFile(file), make("span", "share", share), make("span", "name", file.name), bar);
   };

@@ -42,6 +42,8 @@ pub struct Options<'a> {
 pub struct Results {
     /// By check. A disabled check has none.
     pub statuses: ByFunction<Vec<Option<Status>>>,
+    /// The checks that are proved since no run reached them.
+    pub unreached: BTreeSet<CheckKey>,
     pub witnesses: BTreeMap<CheckKey, Witness>,
     pub suggestions: BTreeMap<CheckKey, String>,
     /// For each lemma and each predicate with an `inv`.

@@ -5,7 +5,7 @@ use super::recursion;
 use super::runs::Request;
 use super::schedule::{GroupId, Order, Schedule};
 use crate::cache::Cache;
-use crate::core::{ByFunction, Function, FunctionId};
+use crate::core::{ByFunction, CheckId, Function, FunctionId};
 use crate::link::Program;
 use crate::rule::Rule;
 use crate::verify::facts::{Bounds, CheckKey, Goal, KEEPS_FRAME, Knowledge, Mode, Outcome, Reason, Status, Stores};
@@ -46,6 +46,7 @@ struct Found {
     statuses: Statuses,
     keeps_frame: ByFunction<bool>,
     relied_on: BTreeSet<CheckKey>,
+    unreached: BTreeSet<CheckKey>,
 }
 
 /// A round in progress.
@@ -94,6 +95,7 @@ impl<'p> Rounds<'p> {
             statuses: no_statuses(program),
             keeps_frame: program.by_function(false),
             relied_on: BTreeSet::new(),
+            unreached: BTreeSet::new(),
         };
     }
 
@@ -154,6 +156,10 @@ impl<'p> Rounds<'p> {
         self.found.relied_on.iter().copied()
     }
 
+    pub fn was_unreached(&self, key: CheckKey) -> bool {
+        self.found.unreached.contains(&key)
+    }
+
     pub fn is_proved(&self, (sym, check): CheckKey) -> bool {
         let function = self.knowledge.program.index[&sym];
         if check == KEEPS_FRAME {
@@ -206,19 +212,28 @@ impl<'p> Rounds<'p> {
                 self.failures.insert(*function, reason.clone());
             }
         }
-        let goals = self.knowledge.goals.iter_mut().flatten();
-        let statuses = self.found.statuses.iter_mut().flatten();
-        for ((goal, status), new) in goals.zip(statuses).zip(reached.into_iter().flatten()) {
-            if *goal != Goal::Prove {
-                continue;
+        for ((id, function), statuses) in program.functions.iter_enumerated().zip(reached) {
+            for (check, status) in function.body.check_ids().zip(statuses) {
+                self.settle(id, check, status);
             }
-            // Every function that could reach an open check has been run, so one that none reached is dead code.
-            let new = updated(status.take(), new.unwrap_or(Status::Proved));
-            if new == Status::Proved {
-                *goal = Goal::Proved;
-            }
-            *status = Some(new);
         }
+    }
+
+    /// Every function that could reach an open check has been run, so one without a status is dead code.
+    fn settle(&mut self, function: FunctionId, check: CheckId, new: Option<Status>) {
+        let goal = &mut self.knowledge.goals[function][check.index()];
+        if *goal != Goal::Prove {
+            return;
+        }
+        if new.is_none() {
+            self.found.unreached.insert((self.knowledge.program.functions[function].sym, check));
+        }
+        let status = &mut self.found.statuses[function][check.index()];
+        let new = updated(status.take(), new.unwrap_or(Status::Proved));
+        if new == Status::Proved {
+            *goal = Goal::Proved;
+        }
+        *status = Some(new);
     }
 
     fn learn_bounds(&mut self, runs: Vec<(FunctionId, Run)>) {

@@ -2,6 +2,7 @@
 
 use super::Verifier;
 use super::rounds::Rounds;
+use crate::core::Check;
 use crate::verify::facts::{CheckKey, KEEPS_FRAME, Reason, Status};
 
 /// After this many rounds of dropping failed obligations, all are dropped.
@@ -35,6 +36,7 @@ fn is_unexplained_frame(rounds: &Rounds, key @ (sym, check): CheckKey) -> bool {
 pub(super) fn withdraw_unproved_obligations(verifier: &mut Verifier, judge_again: fn(&mut Verifier)) {
     let mut statuses = verifier.rounds.statuses().clone();
     // The obligations have their verdicts now.
+    note_unreached(verifier, |check| check.rule.is_obligation());
     verifier.searches.pass_over_obligations(verifier.program);
     for attempt in 1.. {
         let rounds = &mut verifier.rounds;
@@ -59,4 +61,15 @@ pub(super) fn withdraw_unproved_obligations(verifier: &mut Verifier, judge_again
         }
     }
     verifier.results.statuses = statuses;
+    note_unreached(verifier, |check| !check.rule.is_obligation());
+}
+
+fn note_unreached(verifier: &mut Verifier, is_final: fn(&Check) -> bool) {
+    for function in &verifier.program.functions {
+        for (id, check) in function.body.checks_by_id() {
+            if is_final(check) && verifier.rounds.was_unreached((function.sym, id)) {
+                verifier.results.unreached.insert((function.sym, id));
+            }
+        }
+    }
 }

@@ -1,6 +1,6 @@
 use super::range::Range;
-use super::term::{Operator, Terms};
-use crate::core::{BitOp, IntType};
+use super::term::{Operator, Term, Terms};
+use crate::core::{BitOp, Comparison, IntType};
 use crate::testing::samples::{SMALL_TYPES, Variables, member, members, sample, wrapped};
 use crate::testing::seeded;
 use proptest::{prop_assert, prop_assert_eq, proptest};
@@ -45,6 +45,24 @@ proptest! {
         let term = sample.term(&mut terms, &vars);
         prop_assert_eq!(vars.evaluate(&terms, term), Some(sample.value(&vars)));
         prop_assert!(terms.range(term).contains(sample.value(&vars)));
+    }
+
+    #[test]
+    fn a_simplified_comparison_keeps_its_truth(
+        members in members(),
+        sample in sample(),
+        factor in -4..5i128,
+        distance in -4..5i128,
+    ) {
+        let mut terms = Terms::default();
+        let vars = Variables::new(&mut terms, members);
+        let term = sample.term(&mut terms, &vars);
+        let multiple = terms.add_scaled(Term::ZERO, term, factor);
+        let limit = terms.int(sample.value(&vars) * factor + distance);
+        for op in [Comparison::Eq, Comparison::Ne, Comparison::Lt, Comparison::Le, Comparison::Gt, Comparison::Ge] {
+            let fact = terms.compare(op, multiple, limit);
+            prop_assert_eq!(vars.evaluate(&terms, fact), Some(op.holds(0.cmp(&distance)).into()));
+        }
     }
 
     #[test]

@@ -70,7 +70,7 @@ impl Scan {
         let units = timings::phase("parse and lower", || self.lower_all(&cache));
         let sources: BTreeSet<String> = units.iter().flat_map(|unit| &unit.sources).cloned().collect();
         let mut problems = self.side_file_problems(&units);
-        let program = timings::phase("link", || link::link(units, &self.entries));
+        let program = timings::phase("link", || link::link(units, &self.entries, &link::api::Layout::default()));
         let options = verify::Options {
             rules: &self.rules,
             effort: self.effort,

@@ -1,6 +1,7 @@
 //! Joins units into one program, and works out what follows from its shape alone: entry points,
 //! escapes, call targets, effects, and the checks that contracts add.
 
+pub mod api;
 pub mod effects;
 mod entries;
 mod escapes;
@@ -58,6 +59,7 @@ pub struct Linkage {
 #[derive(Debug, Default)]
 pub struct Program {
     pub target: Target,
+    pub api: api::Api,
     pub functions: ByFunction<Function>,
     pub linkage: ByFunction<Linkage>,
     pub graphs: ByFunction<Graph>,
@@ -83,7 +85,7 @@ pub struct Program {
     pub problems: Vec<Problem>,
 }
 
-pub fn link(mut units: Vec<Unit>, entries: &[String]) -> Program {
+pub fn link(mut units: Vec<Unit>, entries: &[String], layout: &api::Layout) -> Program {
     let unseen = symbols::separate(&mut units);
     let mut program = Program::default();
     let any_failed = units.iter().any(|unit| unit.failed);
@@ -96,6 +98,7 @@ pub fn link(mut units: Vec<Unit>, entries: &[String]) -> Program {
     punning::merge(&mut program);
     program.linkage.resize_with(program.functions.len(), Linkage::default);
     sizes::instrument(&mut program);
+    program.api = api::find(&program, layout);
     entries::find(&mut program, entries, &unseen, any_failed);
     escapes::find(&mut program);
     pointers::resolve(&mut program);

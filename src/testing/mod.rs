@@ -29,5 +29,5 @@ pub fn lowered(text: &str) -> Unit {
 }
 
 pub fn linked(text: &str) -> Program {
-    link::link(vec![lowered(text)], &[])
+    link::link(vec![lowered(text)], &[], &link::api::Layout::default())
 }

@@ -7,7 +7,7 @@ use super::{Exit, Outcome};
 use crate::project::config::FailOn;
 use crate::report::baseline::Baseline;
 use crate::report::review::{Policy, Review};
-use crate::report::{Level, html, json, sarif, text};
+use crate::report::{Level, html, json, sarif, summary, text};
 use crate::timings;
 use clap::ValueHint;
 use std::io::Write;
@@ -77,7 +77,7 @@ impl Check {
         }
         timings::phase("report", || self.write(&review, &destination))?;
         if self.output.is_some() {
-            output::print_status(&text::summary(&review));
+            output::print_status(&summary::text(&review));
         }
         if self.timings {
             output::print_status(&timings::summary());

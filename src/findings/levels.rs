@@ -1,46 +1,141 @@
 //! Whether a maintainer should look at a check. This may use any good heuristic, and never changes a verdict.
 
 use super::Located;
+use super::purpose::Flows;
+use super::state::ManagedState;
 use super::verdicts::Judgement;
-use crate::core::{Subject, Sym};
+use crate::core::{Op, Subject, Sym};
 use crate::link::{Entry, Program};
 use crate::report::Level;
 use crate::rule::Rule;
-use crate::witness::Witness;
+use crate::witness::{Cause, Root, Witness};
 
-pub(super) fn level(located: &Located, judgement: &Judgement) -> Option<Level> {
-    match *judgement {
-        Judgement::Proved(_) | Judgement::Intended(_) => None,
-        Judgement::Violated { witness, always } if always || is_beyond_doubt(located, witness) => Some(Level::Error),
-        Judgement::Violated { .. } => Some(Level::Warning),
-        Judgement::Unknown { .. } if is_promised(located) => Some(Level::Warning),
-        Judgement::Unknown { .. } => Some(Level::Note),
+/// A library's own functions could well have left a value this small in its state.
+const ORDINARY_STATE: u128 = 256;
+/// An argument this large is the reason for a failure, whatever small state it meets.
+const EXTREME_ARGUMENT: u128 = 1 << 14;
+/// No count of real events or bytes gets this far, by steps that are at most this large.
+const ENDLESS_COUNT: u128 = 1 << 56;
+const COUNTING_STEP: u128 = 1 << 32;
+
+/// Why a violated check is only a note.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Excuse {
+    LooksMeant,
+    EndlessCount,
+    ForgedState,
+    PrivateEntry,
+}
+
+pub(super) struct Rating {
+    pub level: Level,
+    pub excuse: Option<Excuse>,
+}
+
+pub(super) struct Rater<'a> {
+    pub located: &'a Located<'a>,
+    pub state: &'a ManagedState,
+    pub flows: &'a Flows<'a>,
+}
+
+impl Rater<'_> {
+    pub fn rate(&self, judgement: &Judgement) -> Option<Rating> {
+        let mut excuse = None;
+        let level = match *judgement {
+            Judgement::Proved(_) | Judgement::Intended(_) => return None,
+            Judgement::Unknown { .. } if self.is_promised() => Level::Warning,
+            Judgement::Unknown { .. } => Level::Note,
+            Judgement::Violated { witness, .. } if self.breaks_contract(witness) => Level::Error,
+            Judgement::Violated { witness, always } => {
+                excuse = self.excuse(witness, always);
+                match excuse {
+                    Some(_) => Level::Note,
+                    None if always || witness.from_outside || self.starts_from_main(witness) => Level::Error,
+                    None => Level::Warning,
+                }
+            }
+        };
+        Some(Rating { level, excuse })
     }
-}
 
-/// Whether someone wrote a contract or a clause, and so expects a proof.
-fn is_promised(located: &Located) -> bool {
-    located.program.contract(located.function.sym).is_some() || matches!(located.check.subject, Subject::Clause(_))
-}
+    fn excuse(&self, witness: &Witness, always: bool) -> Option<Excuse> {
+        let check = self.located.check;
+        if check.rule == Rule::UnsignedWrap && self.flows.looks_meant(self.located.id) {
+            return Some(Excuse::LooksMeant);
+        }
+        if self.needs_endless_count(witness) {
+            return Some(Excuse::EndlessCount);
+        }
+        if always || witness.from_outside || self.starts_from_main(witness) {
+            return None;
+        }
+        if self.forges_state(witness) {
+            return Some(Excuse::ForgedState);
+        }
+        let program = self.located.program;
+        if program.api.is_library && !program.api.is_public(program.index[&witness.entry]) {
+            return Some(Excuse::PrivateEntry);
+        }
+        None
+    }
 
-/// Whether no promise that callers keep in silence could rule the witness out.
-fn is_beyond_doubt(located: &Located, witness: &Witness) -> bool {
-    let program = located.program;
-    let starts_from_main = program.linkage[program.index[&witness.entry]].entry == Entry::Main;
-    witness.from_outside || starts_from_main || has_users_contract(program, witness.entry) || is_users_clause(located)
+    /// Whether someone wrote a contract or a clause, and so expects a proof.
+    fn is_promised(&self) -> bool {
+        let Located { program, function, check, .. } = *self.located;
+        program.contract(function.sym).is_some() || matches!(check.subject, Subject::Clause(_))
+    }
+
+    fn breaks_contract(&self, witness: &Witness) -> bool {
+        let Located { program, check, .. } = *self.located;
+        let is_users_clause = match &check.subject {
+            Subject::Call(name) if check.rule == Rule::Precondition => {
+                program.contracts.keys().any(|sym| has_users_contract(program, *sym) && program.name(*sym) == name)
+            }
+            Subject::Call(_) | Subject::Operation { .. } => false,
+            Subject::Clause(_) | Subject::Access => true,
+        };
+        is_users_clause || has_users_contract(program, witness.entry)
+    }
+
+    fn starts_from_main(&self, witness: &Witness) -> bool {
+        let program = self.located.program;
+        program.linkage[program.index[&witness.entry]].entry == Entry::Main
+    }
+
+    /// Whether a 64-bit counter has to run out, by small steps.
+    fn needs_endless_count(&self, witness: &Witness) -> bool {
+        let Subject::Operation { op: Op::Add | Op::Sub, ty, .. } = self.located.check.subject else { return false };
+        if witness.skipped_iterations >= ENDLESS_COUNT {
+            return true;
+        }
+        let [Some(count), Some(step)] = witness.operands[..] else { return false };
+        let is_kept_count = |cause: &Cause| cause.is_in_memory && cause.value == count;
+        ty.bits >= 64
+            && count.unsigned_abs() >= ENDLESS_COUNT
+            && step.unsigned_abs() <= COUNTING_STEP
+            && witness.causes.iter().any(is_kept_count)
+            && self.flows.accumulates(self.located.id)
+    }
+
+    /// Whether the failing values come from state that the library may never make.
+    fn forges_state(&self, witness: &Witness) -> bool {
+        let is_managed = |cause: &&Cause| self.state.holds(self.located.program, cause);
+        if witness.causes.is_empty() {
+            return witness.conditions.iter().any(|condition| is_managed(&condition));
+        }
+        // The bytes in a buffer are data, whoever holds the pointer to it.
+        let (forged, given): (Vec<&Cause>, Vec<&Cause>) =
+            witness.causes.iter().partition(|cause| is_managed(cause) && !cause.is_byte);
+        if forged.is_empty() {
+            return false;
+        }
+        let is_extreme =
+            |cause: &&Cause| matches!(cause.root, Root::Parameter(_)) && cause.value.unsigned_abs() >= EXTREME_ARGUMENT;
+        let is_ordinary = |cause: &&Cause| cause.value.unsigned_abs() <= ORDINARY_STATE;
+        witness.has_wrapped_before || !forged.iter().all(is_ordinary) || !given.iter().any(is_extreme)
+    }
 }
 
 fn has_users_contract(program: &Program, sym: Sym) -> bool {
     program.contract(sym).is_some_and(|contract| !contract.library)
-}
-
-fn is_users_clause(located: &Located) -> bool {
-    let program = located.program;
-    match &located.check.subject {
-        Subject::Call(name) if located.check.rule == Rule::Precondition => {
-            program.contracts.keys().any(|sym| has_users_contract(program, *sym) && program.name(*sym) == name)
-        }
-        Subject::Call(_) | Subject::Operation { .. } => false,
-        Subject::Clause(_) | Subject::Access => true,
-    }
 }

@@ -5,18 +5,23 @@ mod annotations;
 mod basis;
 mod levels;
 mod operands;
+mod purpose;
+mod state;
 mod verdicts;
 mod wording;
 
 use crate::core::{Check, CheckId, Definition, Function, FunctionId, Lemma, Predicate, fingerprint};
-use crate::link::Program;
-use crate::report::{Basis, Finding, FunctionReport, Level, Report, Verdict};
+use crate::link::{Entry, Program};
+use crate::report::{ApiReport, Basis, Finding, FunctionReport, Level, Report, Verdict};
 use crate::rule::Rule;
 use crate::source::{Problem, Span};
 use crate::verify::{Results, Status};
 use annotations::Annotations;
+use levels::Rater;
+use purpose::Flows;
 use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 use rayon::slice::ParallelSliceMut;
+use state::ManagedState;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// One check, in its program.
@@ -40,7 +45,9 @@ struct Merged<'a> {
 pub fn collect(program: &Program, results: &Results, rules: &BTreeSet<Rule>, only_reachable: bool) -> Report {
     let mut shown: Vec<FunctionId> = program.functions.keys().collect();
     shown.retain(|&id| !program.functions[id].system && (program.linkage[id].reachable || !only_reachable));
-    let all: Vec<Vec<Option<Finding>>> = shown.par_iter().map(|&id| of_function(program, results, id)).collect();
+    let state = ManagedState::find(program);
+    let all: Vec<Vec<Option<Finding>>> =
+        shown.par_iter().map(|&id| of_function(program, results, &state, id)).collect();
 
     let mut problems = program.problems.clone();
     let mut merged = Merged::default();
@@ -71,7 +78,25 @@ pub fn collect(program: &Program, results: &Results, rules: &BTreeSet<Rule>, onl
         functions.push(FunctionReport { span: span.clone(), name: name.to_owned(), skipped });
     }
     let targets: BTreeSet<String> = program.interfaces.iter().map(|interface| interface.triple.clone()).collect();
-    Report { checks, functions, problems, sources: Vec::new(), targets: targets.into_iter().collect() }
+    Report {
+        checks,
+        functions,
+        problems,
+        sources: Vec::new(),
+        targets: targets.into_iter().collect(),
+        api: api(program),
+    }
+}
+
+fn api(program: &Program) -> ApiReport {
+    let entries = program.linkage.iter().filter(|linkage| linkage.entry != Entry::No).count();
+    ApiReport {
+        is_library: program.api.is_library,
+        public_headers: program.api.public_headers.iter().cloned().collect(),
+        public_functions: program.api.public_count(),
+        clients: program.api.clients.iter().cloned().collect(),
+        entries,
+    }
 }
 
 /// A copy of a function that runs says more than one that does not.
@@ -109,32 +134,42 @@ impl<'a> Merged<'a> {
 }
 
 /// By check. One that is disabled or vacuous has no finding.
-fn of_function(program: &Program, results: &Results, id: FunctionId) -> Vec<Option<Finding>> {
+fn of_function(program: &Program, results: &Results, state: &ManagedState, id: FunctionId) -> Vec<Option<Finding>> {
     let function = &program.functions[id];
     let mut findings = Vec::new();
+    let flows = Flows::new(program, function);
     let mut bases = basis::of_checks(program, function, results);
     for ((id, check), status) in function.body.checks_by_id().zip(&results.statuses[id]) {
         let basis = std::mem::take(&mut bases[id.index()]);
         findings.push(match status {
             None | Some(Status::Vacuous) => None,
-            Some(status) => Some(of_check(&Located { program, function, id, check }, status, basis, results)),
+            Some(status) => {
+                let located = &Located { program, function, id, check };
+                Some(of_check(&Rater { located, state, flows: &flows }, status, basis, results))
+            }
         });
     }
     findings
 }
 
-fn of_check(located: &Located, status: &Status, basis: Vec<Basis>, results: &Results) -> Finding {
+fn of_check(rater: &Rater, status: &Status, basis: Vec<Basis>, results: &Results) -> Finding {
+    let located = rater.located;
     let key = (located.function.sym, located.id);
     let witness = results.witnesses.get(&key);
     let judgement = verdicts::judge(located.check, status, witness, basis);
     let mut finding = wording::describe(located, &judgement);
-    finding.level = levels::level(located, &judgement);
     // Where a caller passes the failing values, a `requires` would only move the finding there.
     if let Some(clause) = results.suggestions.get(&key)
         && finding.verdict != Verdict::Proved
         && witness.is_none_or(|witness| witness.entry == located.function.sym)
     {
         finding.help = Some(wording::suggestion(clause, located.function));
+    }
+    if let Some(rating) = rater.rate(&judgement) {
+        finding.level = Some(rating.level);
+        if let Some(excuse) = rating.excuse {
+            wording::add_excuse(&mut finding, excuse);
+        }
     }
     finding
 }

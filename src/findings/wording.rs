@@ -1,5 +1,6 @@
 //! The words of a finding.
 
+use super::levels::Excuse;
 use super::verdicts::Judgement;
 use super::{Located, operands};
 use crate::core::{Check, Function, Intent, Op, Site, Subject};
@@ -8,7 +9,7 @@ use crate::report::{Basis, Finding, Verdict, WitnessReport};
 use crate::rule::Rule;
 use crate::source::Span;
 use crate::verify::Reason;
-use crate::witness::Witness;
+use crate::witness::{Cause, Root, Witness};
 
 /// A clause longer than this is cut short.
 const CLAUSE_LENGTH: usize = 100;
@@ -59,9 +60,25 @@ pub(super) fn describe(located: &Located, judgement: &Judgement) -> Finding {
             .push(format!("`{narrow}` is promoted to `{type_name}` before the operation, so the arithmetic is signed"));
     }
     if let Some(span) = function.sites.macro_definition(check.site) {
+        finding.macro_definition = Some(span.clone());
         finding.related.push((span, "the operation is in this macro".to_owned()));
     }
     finding
+}
+
+/// Says why a violated check is only a note.
+pub(super) fn add_excuse(finding: &mut Finding, excuse: Excuse) {
+    let note = match excuse {
+        Excuse::LooksMeant => "the wrap looks meant, and feeds no size, index or bound",
+        Excuse::EndlessCount => "a 64-bit count would have to run out",
+        Excuse::ForgedState => "the witness starts from state that the library manages, and may never make",
+        Excuse::PrivateEntry => "the witness enters by a function that the library's users cannot call",
+    };
+    finding.notes.push(note.to_owned());
+    finding.needs_endless_count = excuse == Excuse::EndlessCount;
+    if excuse == Excuse::LooksMeant {
+        finding.help = Some(format!("if it is, say so with `/*@ wraps @*/` on `{}`", finding.function));
+    }
 }
 
 pub(super) fn suggestion(clause: &str, function: &Function) -> String {
@@ -90,7 +107,12 @@ fn add_witness(finding: &mut Finding, located: &Located, witness: &Witness) {
         finding.notes.push("the run reads a variable before it is set".to_owned());
     }
     let entry = located.program.name(witness.entry).to_owned();
-    finding.witness = Some(WitnessReport { check: witness.check, entry, inputs: witness.inputs.clone(), steps });
+    let sole_parameter = match witness.causes[..] {
+        [Cause { root: Root::Parameter(index), is_in_memory: false, .. }] => Some(index),
+        _ => None,
+    };
+    finding.witness =
+        Some(WitnessReport { check: witness.check, entry, sole_parameter, inputs: witness.inputs.clone(), steps });
 }
 
 /// The steps from the witness's entry to the function that fails.

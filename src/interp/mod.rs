@@ -5,6 +5,7 @@
 
 mod acceleration;
 mod calls;
+mod causes;
 mod expressions;
 mod formulas;
 pub mod inputs;
@@ -20,6 +21,7 @@ pub mod startup;
 #[cfg(test)]
 mod tests;
 
+pub use causes::{Cause, Root};
 pub use record::{Recording, Replay, ReplayCall, ReplayCell, ReplayValue};
 
 use crate::core::eval::{self, Outcome};
@@ -97,6 +99,8 @@ pub struct Failure {
     pub operands: Vec<Value>,
     /// The calls that led here, outermost first.
     pub calls: Vec<(FunctionId, Site)>,
+    /// How many events the run had, this one included, if none was left out.
+    pub events_before: Option<usize>,
 }
 
 struct Frame {
@@ -140,6 +144,8 @@ pub struct Machine<'a> {
     /// The blocks that ran, by function.
     pub covered: &'a mut FxHashMap<FunctionId, Vec<bool>>,
     pub new_blocks: u32,
+    /// Whether an operation has wrapped that is not known to be meant.
+    pub has_wrapped: bool,
     /// Input pointers that the run compared with others, each with a place that would have been related.
     pub wanted_aliases: Vec<(InputId, inputs::Alias)>,
     pub recording: Option<Recording>,
@@ -202,6 +208,7 @@ impl<'a> Machine<'a> {
             events: Vec::new(),
             failures: Vec::new(),
             new_blocks: 0,
+            has_wrapped: false,
             wanted_aliases: Vec::new(),
             recording: None,
         }
@@ -409,7 +416,8 @@ impl<'a> Machine<'a> {
             let depth = self.frames.iter().rposition(|frame| frame.function == check.0).unwrap_or(0);
             let calls = self.frames[..depth].iter().map(|frame| (frame.function, frame.site)).collect();
             let operands = operands.iter().chain([&passed]).copied().collect();
-            self.failures.push(Failure { check, operands, calls });
+            let events_before = self.shadowing.then_some(self.events.len());
+            self.failures.push(Failure { check, operands, calls, events_before });
             if self.recording.as_ref().is_some_and(|recording| recording.target == check) {
                 return Err(Halt::Ended);
             }
@@ -526,6 +534,8 @@ impl<'a> Machine<'a> {
             if has_failed && !goes_on {
                 return Err(Halt::Ended);
             }
+            let is_unmeant = overflow.is_some_and(|check| self.body().checks[check.index()].intent.is_none());
+            self.has_wrapped |= is_unmeant && passed.data == Data::Int(0);
         }
         let shadow = exact.map(|exact| if wraps || in_ioc.is_some() { self.terms.wrap(ty, exact) } else { exact });
         self.set(result, Value { data: Data::Int(number), shadow, outside: passed.outside });

@@ -225,11 +225,7 @@ impl Machine<'_> {
                 let outer = self.input_name(root, parent)?;
                 let is_pointer =
                     !matches!(self.inputs.get(parent).key, Key::Global(_) | Key::Uninitialised(..) | Key::Written(..));
-                let sources = self.memory.sources.iter().filter(|source| source.input == parent);
-                let access = sources
-                    .flat_map(|source| &source.accesses)
-                    .find(|(own, _)| *own == at)
-                    .map(|(_, access)| *access)?;
+                let access = self.access_inside(parent, at)?;
                 let field = self.program.field_names.get(&access.alias);
                 let index = at / i64::from(access.width.max(1));
                 match (field, access.alias) {

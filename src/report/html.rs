@@ -2,7 +2,7 @@
 
 use super::review::{Review, Standing, grouped};
 use super::sources::token_length;
-use super::{Finding, WitnessReport, printable, text};
+use super::{Finding, WitnessReport, printable, summary};
 use crate::source::{Position, Problem, Span, to_text};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -30,7 +30,7 @@ pub fn write(out: &mut dyn Write, review: &Review) -> io::Result<()> {
         is_new.then(|| json!({"severity": "warning", "place": function.span.to_string(), "message": message}))
     });
     let problems: Vec<_> = problems.chain(skipped).collect();
-    data(out, "run", &json!({"summary": text::summary(review), "problems": problems}))?;
+    data(out, "run", &json!({"summary": summary::text(review), "problems": problems}))?;
     for (name, checks) in files {
         let file = review.sources.file(name);
         let lines = file.iter().flat_map(|file| (1..=file.line_count()).filter_map(|number| file.line(number)));

@@ -87,6 +87,7 @@ struct Trouble<'a> {
 pub fn write(out: &mut dyn Write, review: &Review) -> io::Result<()> {
     write!(out, "{{\"version\":{VERSION}")?;
     write!(out, ",\n\"targets\":{}", serde_json::to_string(&review.report.targets)?)?;
+    write!(out, ",\n\"api\":{}", serde_json::to_string(&review.report.api)?)?;
     list(out, "checks", review.checks().map(check))?;
     list(out, "functions", review.report.functions.iter().map(function))?;
     list(out, "problems", review.report.problems.iter().map(trouble))?;

@@ -1,12 +1,14 @@
 //! One finding type, and a renderer for each format.
 
 pub mod baseline;
+pub mod groups;
 pub mod html;
 pub mod json;
 mod line_hash;
 pub mod review;
 pub mod sarif;
 pub mod sources;
+pub mod summary;
 mod suppressions;
 pub mod text;
 
@@ -16,7 +18,7 @@ use crate::source::{Problem, Span};
 use serde::{Deserialize, Serialize};
 
 /// From best to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     Proved,
@@ -25,7 +27,7 @@ pub enum Verdict {
     Violated,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Level {
     Note,
@@ -74,7 +76,11 @@ pub struct Finding {
     pub help: Option<String>,
     /// Other places, such as a macro's definition, each with what it is.
     pub related: Vec<(Span, String)>,
+    /// The macro that the operation comes from.
+    pub macro_definition: Option<Span>,
     pub witness: Option<WitnessReport>,
+    /// Whether it fails only once a 64-bit count has run out.
+    pub needs_endless_count: bool,
 }
 
 impl Finding {
@@ -96,7 +102,9 @@ impl Finding {
             notes: Vec::new(),
             help: None,
             related: Vec::new(),
+            macro_definition: None,
             witness: None,
+            needs_endless_count: false,
         }
     }
 }
@@ -106,6 +114,8 @@ pub struct WitnessReport {
     /// Its key in `verify::Results::witnesses`.
     pub check: (Sym, crate::core::CheckId),
     pub entry: String,
+    /// The entry's parameter that the failing values come from, if they come from nothing else.
+    pub sole_parameter: Option<u32>,
     /// Names and values.
     pub inputs: Vec<(String, String)>,
     /// From the entry, through each call, to the failure.
@@ -120,6 +130,17 @@ pub struct FunctionReport {
     pub skipped: Option<String>,
 }
 
+/// Who was taken to call the code.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct ApiReport {
+    pub is_library: bool,
+    pub public_headers: Vec<String>,
+    pub public_functions: usize,
+    /// The files of the library's tests, examples and tools.
+    pub clients: Vec<String>,
+    pub entries: usize,
+}
+
 /// Everything in it is sorted by place.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
@@ -131,4 +152,5 @@ pub struct Report {
     pub sources: Vec<String>,
     /// The triples of the machines that the files were parsed for.
     pub targets: Vec<String>,
+    pub api: ApiReport,
 }

@@ -1,6 +1,7 @@
 //! Applies a project's choices to a report: excludes, levels, suppressions and the baseline.
 
 use super::baseline::{self, Baseline};
+use super::groups::{self, Group};
 use super::sources::Sources;
 use super::{Finding, Level, Report, Verdict, suppressions};
 use crate::rule::Rule;
@@ -39,7 +40,7 @@ pub struct Review {
     pub lists_notes: bool,
 }
 
-/// Verdicts count every check. Levels count the findings that are open.
+/// Verdicts count every check. Levels count the causes of the findings that are open.
 #[derive(Default, Serialize)]
 pub struct Summary {
     pub checks: usize,
@@ -52,6 +53,8 @@ pub struct Summary {
     pub errors: usize,
     pub warnings: usize,
     pub notes: usize,
+    /// Those of the notes that need a 64-bit count to run out.
+    pub endless_counts: usize,
     pub suppressed: usize,
     pub baselined: usize,
     pub functions: usize,
@@ -103,14 +106,23 @@ impl Review {
 
     /// The open findings that text and SARIF show.
     pub fn listed(&self) -> impl Iterator<Item = (&Finding, &Standing)> {
-        self.open().filter(|(finding, _)| self.lists_notes || finding.level > Some(Level::Note))
+        self.open().filter(|(finding, _)| self.is_listed(finding))
+    }
+
+    /// The open findings by cause, the most serious first.
+    pub fn groups(&self) -> Vec<Group<'_>> {
+        groups::by_cause(self.open().map(|(finding, _)| finding))
+    }
+
+    pub fn is_listed(&self, finding: &Finding) -> bool {
+        self.lists_notes || finding.level > Some(Level::Note)
     }
 
     pub fn summary(&self) -> Summary {
         let Report { checks, functions, problems, .. } = &self.report;
         let with_verdict = |verdict| checks.iter().filter(|finding| finding.verdict == verdict).count();
-        let levels: Vec<_> = self.open().filter_map(|(finding, _)| finding.level).collect();
-        let at_level = |level| levels.iter().filter(|it| **it == level).count();
+        let groups = self.groups();
+        let at_level = |level| groups.iter().filter(|group| group.first.level == Some(level)).count();
         Summary {
             checks: checks.len(),
             proved: with_verdict(Verdict::Proved),
@@ -121,6 +133,7 @@ impl Review {
             errors: at_level(Level::Error),
             warnings: at_level(Level::Warning),
             notes: at_level(Level::Note),
+            endless_counts: groups.iter().filter(|group| group.first.needs_endless_count).count(),
             suppressed: self.standings.iter().filter(|standing| standing.suppressed.is_some()).count(),
             baselined: self.standings.iter().filter(|standing| standing.baselined).count(),
             functions: functions.len(),

@@ -1,7 +1,7 @@
 //! SARIF 2.1.0, within the limits of GitHub's and GitLab's dashboards.
 
 use super::review::{Review, Standing, grouped};
-use super::{Finding, Level, WitnessReport, baseline, counted, line_hash, printable, text};
+use super::{Finding, Level, WitnessReport, baseline, counted, groups, line_hash, printable, summary, text};
 use crate::rule::Rule;
 use crate::source::{Severity, Span};
 use serde_json::{Value, json};
@@ -24,8 +24,7 @@ const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
 
 pub fn write(out: &mut dyn Write, review: &Review, limit: usize) -> io::Result<()> {
     let mut findings: Vec<_> = review.listed().collect();
-    let severity = |finding: &Finding| (finding.rule.info().security_severity * 10.0) as u32;
-    findings.sort_by_key(|(finding, _)| Reverse((finding.level, finding.verdict, severity(finding))));
+    findings.sort_by_key(|(finding, _)| Reverse(groups::seriousness(finding)));
     let left_out = findings.len().saturating_sub(limit);
     findings.truncate(limit);
 
@@ -39,7 +38,11 @@ pub fn write(out: &mut dyn Write, review: &Review, limit: usize) -> io::Result<(
     let invocation = Invocation::builder()
         .execution_successful(summary.failures == 0 || summary.functions > summary.skipped)
         .tool_execution_notifications(writer.notifications(left_out));
-    let facts = properties([("summary", json!(summary)), ("targets", json!(review.report.targets))]);
+    let facts = properties([
+        ("summary", json!(summary)),
+        ("targets", json!(review.report.targets)),
+        ("api", json!(review.report.api)),
+    ]);
     let run = Run::builder()
         .tool(Tool::builder().driver(driver.build()).build())
         .column_kind(json!("utf16CodeUnits"))
@@ -194,7 +197,7 @@ impl<'a> Writer<'a> {
                 None,
             ));
         }
-        all.push(notify("note", &text::summary(self.review).trim_end().replace('\n', "; "), None));
+        all.push(notify("note", &summary::text(self.review).trim_end().replace('\n', "; "), None));
         all
     }
 }

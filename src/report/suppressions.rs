@@ -30,6 +30,12 @@ pub fn apply(report: &Report, sources: &Sources, policy: &Policy) -> (Vec<Option
     let mut by_line: HashMap<_, Vec<usize>> = HashMap::new();
     for (index, finding) in report.checks.iter().enumerate() {
         by_line.entry((&finding.span.file, finding.span.at.line, finding.rule)).or_default().push(index);
+        // A comment on a macro's definition covers its uses.
+        if let Some(definition) = &finding.macro_definition {
+            for line in definition.start.line..=definition.end.line {
+                by_line.entry((&definition.file, line, finding.rule)).or_default().push(index);
+            }
+        }
     }
     for Suppression { comment, line, rule, reason } in suppressions.iter().filter(|it| policy.rules.contains(&it.rule))
     {

@@ -1,28 +1,29 @@
 //! The report for a terminal, in the style of rustc.
 
-use super::review::{Review, Summary, grouped};
+use super::review::{Review, grouped};
 use super::sources::{Sources, extent, token_length};
-use super::{Finding, Level, WitnessReport, counted, printable};
+use super::{Finding, Level, WitnessReport, counted, printable, summary};
 use crate::source::{Problem, Severity, Span, to_text};
 use annotate_snippets::{AnnotationKind, Element, Group, Level as Heading, Origin, Renderer, Snippet};
 use std::io::{self, Write};
 
 const INPUTS_SHOWN: usize = 12;
+const PLACES_SHOWN: usize = 8;
 /// A longer line, as generated code has, is not quoted.
 const LINE_BYTES_QUOTED: usize = 2000;
 
 pub fn write(out: &mut dyn Write, review: &Review, colour: bool) -> io::Result<()> {
-    for (finding, _) in review.listed() {
-        writeln!(out, "{}\n", renderer(colour).render(&describe(finding, &review.sources)))?;
+    for group in review.groups().iter().filter(|group| review.is_listed(group.first)) {
+        writeln!(out, "{}\n", renderer(colour).render(&describe(group.first, &group.others, &review.sources)))?;
     }
-    write!(out, "{}{}", problems(&review.report.problems, &review.sources, colour), summary(review))
+    write!(out, "{}{}", problems(&review.report.problems, &review.sources, colour), summary::text(review))
 }
 
 fn renderer(colour: bool) -> Renderer {
     if colour { Renderer::styled() } else { Renderer::plain() }
 }
 
-fn describe(finding: &Finding, sources: &Sources) -> Vec<Group<'static>> {
+fn describe(finding: &Finding, others: &[&Finding], sources: &Sources) -> Vec<Group<'static>> {
     let heading = match finding.level {
         Some(Level::Error) => Heading::ERROR,
         Some(Level::Warning) => Heading::WARNING,
@@ -34,7 +35,12 @@ fn describe(finding: &Finding, sources: &Sources) -> Vec<Group<'static>> {
     let short =
         label.filter(|_| matches!(place, Element::Cause(_))).and_then(|label| finding.message.strip_suffix(label));
     let title = short.map_or(finding.message.as_str(), |short| short.trim_end_matches([':', ' ']));
-    let notes = finding.witness.iter().flat_map(witness).chain(finding.notes.iter().map(|note| printable(note)));
+    let notes = finding
+        .witness
+        .iter()
+        .flat_map(witness)
+        .chain(finding.notes.iter().map(|note| printable(note)))
+        .chain(other_places(others));
     let main = (heading.primary_title(printable(title)).id(finding.rule.info().id).element(place))
         .elements(notes.map(|note| Heading::NOTE.message(note)))
         .elements(finding.help.iter().map(|help| Heading::HELP.message(printable(help))));
@@ -42,6 +48,20 @@ fn describe(finding: &Finding, sources: &Sources) -> Vec<Group<'static>> {
     let related =
         related.map(|(span, what)| Heading::NOTE.secondary_title(printable(what)).element(quote(span, None, sources)));
     std::iter::once(main).chain(related).collect()
+}
+
+fn other_places(others: &[&Finding]) -> Option<String> {
+    let mut places: Vec<String> = others.iter().map(|other| printable(&other.span.to_string())).collect();
+    places.dedup();
+    if places.is_empty() {
+        return None;
+    }
+    let heading = format!("the same cause fails at {}:", counted(places.len(), "more place"));
+    if places.len() > PLACES_SHOWN {
+        places.truncate(PLACES_SHOWN);
+        places.push("... (--format json has them all)".to_owned());
+    }
+    Some(format!("{heading}\n{}", places.join("\n")))
 }
 
 /// "run `f` with a = 1, b = 2"
@@ -112,56 +132,4 @@ pub fn problems(problems: &[Problem], sources: &Sources, colour: bool) -> String
         renderer(colour).render(&[group]) + "\n\n"
     };
     grouped(problems).into_iter().map(describe).collect()
-}
-
-/// Rounds down, so that 100% means all.
-fn shares(summary: &Summary) -> String {
-    let varying = summary.checks - summary.constant;
-    if varying == 0 {
-        return String::new();
-    }
-    let proved = 100 * (summary.proved - summary.constant) / varying;
-    let violated = 100 * summary.violated / varying;
-    let left_out = match summary.constant {
-        0 => String::new(),
-        count => format!(", leaving out {} on constants", counted(count, "check")),
-    };
-    format!("shares: {proved}% proved, {violated}% violated{left_out}\n")
-}
-
-pub fn summary(review: &Review) -> String {
-    let summary = review.summary();
-    let mut text = format!(
-        "{} in {}: {} proved, {} violated, {} unknown, {} intended; {} skipped\n",
-        counted(summary.checks, "check"),
-        counted(summary.functions, "function"),
-        summary.proved,
-        summary.violated,
-        summary.unknown,
-        summary.intended,
-        counted(summary.skipped, "function"),
-    );
-    text += &shares(&summary);
-    if !review.report.targets.is_empty() {
-        text += &format!("target: {}\n", review.report.targets.join(", "));
-    }
-    let hint = if review.lists_notes { "" } else { " (--notes lists them)" };
-    let parts = [
-        (summary.errors, counted(summary.errors, "error")),
-        (summary.warnings, counted(summary.warnings, "warning")),
-        (summary.notes, counted(summary.notes, "note") + hint),
-        (summary.suppressed, format!("{} suppressed", summary.suppressed)),
-        (summary.baselined, format!("{} in the baseline", summary.baselined)),
-    ];
-    let parts: Vec<_> = parts.into_iter().filter(|(count, _)| *count > 0).map(|(_, part)| part).collect();
-    if !parts.is_empty() {
-        text += &format!("findings: {}\n", parts.join(", "));
-    }
-    if summary.failures > 0 {
-        text += &format!(
-            "the scan is incomplete: {} in reading or analysing the input\n",
-            counted(summary.failures, "error")
-        );
-    }
-    text
 }

@@ -1,7 +1,9 @@
 //! Searches for inputs with which an entry reaches a failure, and confirms them by a plain concrete run.
 
+mod confirm;
 mod flip;
 mod search;
+mod shrink;
 #[cfg(test)]
 mod tests;
 
@@ -9,6 +11,7 @@ use crate::core::{CheckId, Site, Sym};
 use crate::interp::Replay;
 use serde::{Deserialize, Serialize};
 
+pub use crate::interp::{Cause, Root};
 pub use search::{Effort, Found, Targets, search};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -21,6 +24,12 @@ pub struct Witness {
     pub operands: Vec<Option<i128>>,
     /// Names and values, those that the failure depends on first.
     pub inputs: Vec<(String, String)>,
+    /// The inputs that the failing values are computed from.
+    pub causes: Vec<Cause>,
+    /// The others that matter.
+    pub conditions: Vec<Cause>,
+    /// Whether an operation that is not known to be meant wrapped on the way.
+    pub has_wrapped_before: bool,
     /// Whether the failing value comes from outside the program, with no help from odd state.
     pub from_outside: bool,
     /// Whether the run reads a variable before it is set, which no compiled program can be made to repeat.

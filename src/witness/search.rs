@@ -2,10 +2,11 @@
 //! run, then random changes to the runs that found new code.
 
 use super::Witness;
+use super::confirm::Confirmation;
 use super::flip::{Flipper, Trace};
 use crate::core::{BlockId, ByFunction, Expr, FunctionId, Instr, Scalar};
 use crate::interp::inputs::{Assignment, InputId, mix};
-use crate::interp::{CheckRef, Choice, Failure, Halt, Machine, Session};
+use crate::interp::{CheckRef, Choice, Halt, Machine, Session};
 use crate::link::Program;
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,7 +16,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-const INPUTS_SHOWN: usize = 12;
+/// A confirming run may take twice the steps of the run that failed, and this many more.
+const CONFIRMATION_SLACK: u64 = 1000;
 /// What starting a run costs, in steps.
 const RUN_COST: u64 = 60;
 /// What recording one of its conditions costs.
@@ -180,7 +182,12 @@ impl Search<'_> {
         let trace =
             Rc::new(Trace::new(Assignment { values: used.iter().copied().collect(), ..assignment }, used, events));
         for failure in &failures {
-            if let Some(witness) = self.confirm(&trace, failure, steps) {
+            let Search { program, targets, root, .. } = *self;
+            let confirmation =
+                Confirmation { program, targets, root, failure, step_limit: steps * 2 + CONFIRMATION_SLACK };
+            let (witness, steps) = confirmation.run(&mut self.session, &trace);
+            self.spent += steps + RUN_COST;
+            if let Some(witness) = witness {
                 self.done.borrow_mut().insert(failure.check);
                 self.witnesses.push(witness);
                 self.last_progress = self.spent;
@@ -349,43 +356,5 @@ impl Search<'_> {
                 _ => {}
             });
         }
-    }
-
-    /// Runs again with no terms, up to the failure, and describes what that run was given.
-    fn confirm(&mut self, trace: &Trace, failure: &Failure, steps: u64) -> Option<Witness> {
-        let mut relevant: Vec<InputId> = Vec::new();
-        for term in failure.operands.iter().filter_map(|operand| operand.shadow) {
-            self.session.terms.visit(term, &mut |_, part| relevant.extend(self.session.inputs.by_term.get(&part)));
-        }
-        let judge =
-            |check: CheckRef| (self.targets.may_fail[check.0].contains(check.1.index()), check == failure.check);
-        let mut machine = Machine::new(self.program, &judge, &mut self.session, &trace.assignment, steps * 2 + 1000)
-            .confirming(failure.check);
-        let _ = machine.run(self.root);
-        self.spent += machine.steps + RUN_COST;
-        let failure = machine.failures.first()?;
-        let mut used = machine.used.clone();
-        let is_parameter = |id: InputId| matches!(machine.inputs.get(id).key, crate::interp::inputs::Key::Parameter(_));
-        used.retain(|&(id, value)| machine.inputs.get(id).ty != Scalar::Pointer || value == 0);
-        used.sort_by_key(|(id, _)| (!is_parameter(*id), !relevant.contains(id)));
-        let describe = |&(id, value): &(InputId, i128)| {
-            Some((
-                machine.input_name(self.root, id)?,
-                if machine.inputs.get(id).ty == Scalar::Pointer { "NULL".to_owned() } else { value.to_string() },
-            ))
-        };
-        let sym = |function: FunctionId| self.program.functions[function].sym;
-        Some(Witness {
-            check: (sym(failure.check.0), failure.check.1),
-            entry: sym(self.root),
-            calls: failure.calls.iter().map(|&(function, site)| (sym(function), site)).collect(),
-            operands: failure.operands[..failure.operands.len() - 1].iter().map(|operand| operand.number()).collect(),
-            inputs: used.iter().filter_map(describe).take(INPUTS_SHOWN).collect(),
-            from_outside: failure.operands.iter().any(|operand| operand.outside)
-                && !relevant.iter().any(|id| machine.is_callers_state(*id)),
-            uninitialised: machine.used.iter().any(|(id, _)| machine.is_uninitialised(*id)),
-            skipped_iterations: machine.recording.as_ref().map_or(0, |recording| recording.skipped),
-            replay: machine.replay(),
-        })
     }
 }

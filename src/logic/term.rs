@@ -232,7 +232,12 @@ impl Terms {
 
     /// Makes a variable as old as the function's entry.
     pub fn backdate(&mut self, var: Term) {
-        self.infos[var.0 as usize].birth = 0;
+        self.date(var, 0);
+    }
+
+    /// Says when the value of a variable came to be, which may be before it is first mentioned.
+    pub fn date(&mut self, var: Term, birth: u32) {
+        self.infos[var.0 as usize].birth = birth;
     }
 
     pub fn is_var(&self, term: Term) -> bool {

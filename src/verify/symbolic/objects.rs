@@ -77,7 +77,8 @@ impl Context<'_> {
         }
         let highest = self.range_of(Scalar::Pointer).hi;
         let address = self.prover.terms.var_of(Sort::Pointer, Range::new(is_defined.into(), highest));
-        self.prover.terms.backdate(address);
+        // A pointer that is chosen among addresses is then no older than their objects.
+        self.prover.terms.date(address, known.birth);
         known.size = bytes.map(|bytes| self.prover.terms.int(bytes.into()));
         self.objects.known.insert(address, known);
         self.objects.addresses.insert(origin, address);

@@ -1,7 +1,7 @@
 //! What constants, private globals and private fields can hold, from their initialisers and all their stores.
 
 use super::{Area, Context, Origin, State};
-use crate::core::{Access, Alias, Constant, Global, Init};
+use crate::core::{Access, Alias, Constant, Global, Init, RecordKey};
 use crate::logic::range::Range;
 use crate::logic::term::Term;
 use crate::verify::facts::{Private, Stored};
@@ -75,10 +75,9 @@ impl<'p> Context<'p> {
         if global.constant || is_initial {
             return Some(range);
         }
-        if global.escapes {
+        if global.escapes || !self.is_on_grid(offset, access) {
             return None;
         }
-        let is_field = |access: Access| matches!(access.alias, Alias::Field(..));
         for (other, stored) in self.knowledge.stores.as_ref()?.to_global(global.sym) {
             if other == access {
                 range = stored.widen(range);
@@ -90,6 +89,14 @@ impl<'p> Context<'p> {
         Some(range)
     }
 
+    /// Whether the access covers the same bytes as another of its kind in the object, or none of them.
+    fn is_on_grid(&self, offset: Term, access: Access) -> bool {
+        let bytes = u128::from(access.bytes().max(1));
+        let offsets = self.prover.terms.range(offset);
+        let (step, remainder) = offsets.congruence();
+        is_field(access) || step % bytes == 0 && remainder.rem_euclid(bytes as i128) == 0
+    }
+
     /// Notes a store to private memory, before it is made.
     pub(super) fn note_store(&mut self, state: &State, addr: Term, access: Access, value: Term) {
         let access = Access { volatile: false, ..access };
@@ -99,9 +106,12 @@ impl<'p> Context<'p> {
             return;
         }
         let stored = self.stored_by(state, addr, access, value);
+        let base = self.prover.terms.base(addr).unwrap_or(Term::ZERO);
+        let offset = self.prover.terms.sub(addr, base);
+        let to_global = if self.is_on_grid(offset, access) { stored } else { Stored::ANYTHING };
         let stores = &mut self.ledger.outcome.stores;
         if let Some(global) = global {
-            stores.add(Private::Global(global.sym, access), stored);
+            stores.add(Private::Global(global.sym, access), to_global);
         }
         if is_private_field {
             stores.add(Private::Field(access.alias), stored);
@@ -135,6 +145,11 @@ impl<'p> Context<'p> {
             self.ledger.outcome.stores.add(Private::Global(global.sym, Access::BYTE), Stored::ANYTHING);
         }
     }
+}
+
+/// Whether the access names a field that nothing else overlaps.
+fn is_field(access: Access) -> bool {
+    matches!(access.alias, Alias::Field(record, _) if record != RecordKey::PUNNED)
 }
 
 /// The first values of the cells at the given offsets.

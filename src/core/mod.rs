@@ -7,8 +7,8 @@ pub mod contract;
 pub mod eval;
 pub mod graph;
 pub mod interface;
+mod layouts;
 pub mod print;
-mod privacy;
 pub mod program;
 mod traits;
 pub mod types;
@@ -19,7 +19,7 @@ pub use contract::{
     Arith, Assigns, Atom, Case, Clause, Contract, ContractSource, Definition, Disjunct, Formula, Label, Lemma,
     LogicFunction, Logical, LoopSpec, Predicate, Region, SetOp, Sort, Spec,
 };
-pub use privacy::Privacy;
+pub use layouts::Layouts;
 pub use program::{Constant, Declaration, Function, Global, Init, InitCell, Signature, Sites, Unit};
 pub use traits::Traits;
 pub use types::{Access, Alias, IntType, RecordKey, Scalar, Sym, Target, fingerprint};
@@ -230,6 +230,8 @@ pub enum Unmodelled {
     Setjmp,
     VariableArguments,
     VariableLength,
+    /// A copy of a volatile struct that is too large or too odd to read by fields.
+    Volatile,
     /// Complex, vector and other types without a model.
     Type,
     Expression,
@@ -243,6 +245,7 @@ impl Unmodelled {
             Unmodelled::Setjmp => "a second return from `setjmp`",
             Unmodelled::VariableArguments => "`va_arg`",
             Unmodelled::VariableLength => "the size of a variable-length array",
+            Unmodelled::Volatile => "a copy of a volatile struct",
             Unmodelled::Type => "a complex or vector value",
             Unmodelled::Expression => "a compiler extension",
         }
@@ -305,6 +308,7 @@ pub enum Intent {
     Countdown,
     Constant,
     NegativeOperand,
+    Mask,
 }
 
 /// What a report says the check is about.

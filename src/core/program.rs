@@ -2,7 +2,7 @@
 
 use super::interface::Interface;
 use super::{
-    Access, Alias, Body, Contract, ContractSource, Definition, Deserialize, Object, Privacy, RecordKey, Scalar,
+    Access, Alias, Body, Contract, ContractSource, Definition, Deserialize, Layouts, Object, RecordKey, Scalar,
     Serialize, Site, Sym, Target,
 };
 use crate::source::{Position, Problem, Span};
@@ -160,7 +160,7 @@ pub struct Unit {
     pub globals: Vec<Global>,
     pub contracts: Vec<(Sym, Contract, ContractSource)>,
     pub definitions: Vec<(Sym, Definition, Span)>,
-    pub privacy: Privacy,
+    pub layouts: Layouts,
     pub interface: Interface,
     pub field_names: Vec<(Alias, String)>,
     /// Functions that skipped code may call with any arguments.

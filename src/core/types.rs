@@ -143,7 +143,7 @@ impl RecordKey {
 pub enum Alias {
     /// A character type, `may_alias`, or anything under `-fno-strict-aliasing`.
     Any,
-    /// Through a member of a union.
+    /// Through a member of a union, or of a packed struct.
     Union,
     /// `*p` or `p[i]`.
     Plain,

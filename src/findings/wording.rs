@@ -92,6 +92,7 @@ fn add_witness(finding: &mut Finding, located: &Located, witness: &Witness) {
     }
     let mut steps = calls(located, witness);
     if located.check.rule == Rule::SizeOverflow
+        && matches!(located.check.subject, Subject::Call(_))
         && let Some(&Some(origin)) = witness.operands.first()
         && let Some(site) = Site::from_origin(origin)
     {
@@ -209,6 +210,7 @@ fn describe_intent(intent: Intent) -> &'static str {
         Intent::NoSanitize => "the function is marked `no_sanitize`",
         Intent::CarryTest => "the result is tested for wrapping",
         Intent::Countdown => "the wrapped counter is never used",
+        Intent::Mask => "the negated value is masked, which is right for every operand",
         Intent::Constant => "it negates a constant",
         Intent::NegativeOperand => "a value that is known to be negative is cast to unsigned for it",
     }

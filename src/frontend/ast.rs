@@ -244,7 +244,12 @@ pub enum ExprKind {
     /// `({ ... })`
     Statements(Vec<Stmt>),
     /// `sizeof` of a variable-length array, with the expressions that it evaluates.
-    VariableSize(Vec<Expr>),
+    VariableSize {
+        operands: Vec<Expr>,
+        /// The array's type, if it is given by an expression or a `typedef`. Otherwise the operands are its bounds.
+        of: Option<TypeId>,
+        element_bytes: Option<u64>,
+    },
     /// One of these, but libclang does not tell which.
     OneOf(Vec<Expr>),
     /// With the operands that it evaluates.
@@ -317,7 +322,7 @@ impl<'a> Part<'a> {
                     E::Conditional(a, b, c) => pending.extend(b.iter().chain([a, c]).map(|e| expr(e))),
                     E::List(items) => pending.extend(items.iter().map(|(_, e)| expr(e))),
                     E::Statements(all) => pending.extend(all.iter().map(stmt)),
-                    E::VariableSize(all) | E::OneOf(all) | E::Unmodelled(_, all) => {
+                    E::VariableSize { operands: all, .. } | E::OneOf(all) | E::Unmodelled(_, all) => {
                         pending.extend(all.iter().map(expr))
                     }
                 },

@@ -3,6 +3,8 @@
 //! Every handle borrows its `Parsed` unit, so none outlives the memory it points into. That, and the
 //! library being loaded on this thread, is all that the calls below need.
 
+mod sugar;
+
 use clang_sys::{
     CX_SC_Extern, CXBinaryOperatorKind, CXChildVisit_Continue, CXChildVisit_Recurse, CXChildVisitResult, CXClientData,
     CXCursor, CXCursorKind, CXDiagnostic_Error, CXError_Crashed, CXError_Success, CXEval_Float, CXEval_Int, CXFile,

@@ -132,10 +132,10 @@ impl<'u> Reader<'u> {
                     Some(location),
                 )
             }
-            (CXCursor_UnaryExpr, _) => simple(match self.constant(cursor, ty) {
-                Some(size) => size,
-                None => ExprKind::VariableSize(self.distinct_operands(children)),
-            }),
+            (CXCursor_UnaryExpr, _) => match self.constant(cursor, ty) {
+                Some(size) => simple(size),
+                None => Some(self.variable_size(cursor, children, ty)),
+            },
             (CXCursor_InitListExpr, items) => {
                 simple(ExprKind::List(items.iter().map(|&item| self.list_item(item)).collect::<Option<_>>()?))
             }

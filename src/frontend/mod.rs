@@ -13,7 +13,9 @@ mod locations;
 mod names;
 mod read_types;
 mod statements;
+mod type_attributes;
 pub mod types;
+mod variable_sizes;
 
 pub use library::prepare_environment;
 

@@ -2,18 +2,20 @@
 
 use super::Reader;
 use super::clang;
+use super::type_attributes::{has_loose_typedef, may_alias};
 use super::types::{Field, Kind, Record, Type, TypeId};
 use crate::core::IntType;
 use clang_sys::{
-    CXCursor_MacroDefinition, CXCursor_UnionDecl, CXType_Atomic, CXType_Bool, CXType_Char_S, CXType_Char_U,
-    CXType_Complex, CXType_ConstantArray, CXType_Dependent, CXType_Double, CXType_Enum, CXType_ExtVector, CXType_Float,
-    CXType_Float16, CXType_Float128, CXType_FunctionNoProto, CXType_FunctionProto, CXType_Half, CXType_IncompleteArray,
-    CXType_Int128, CXType_Invalid, CXType_LongDouble, CXType_NullPtr, CXType_Pointer, CXType_Record, CXType_UInt128,
-    CXType_Unexposed, CXType_VariableArray, CXType_Vector, CXType_Void,
+    CXCursor_MacroDefinition, CXCursor_UnionDecl, CXCursor_VarDecl, CXType_Atomic, CXType_Bool, CXType_Char_S,
+    CXType_Char_U, CXType_Complex, CXType_ConstantArray, CXType_Dependent, CXType_Double, CXType_Enum,
+    CXType_ExtVector, CXType_Float, CXType_Float16, CXType_Float128, CXType_FunctionNoProto, CXType_FunctionProto,
+    CXType_Half, CXType_IncompleteArray, CXType_Int128, CXType_Invalid, CXType_LongDouble, CXType_NullPtr,
+    CXType_Pointer, CXType_Record, CXType_UInt128, CXType_Unexposed, CXType_VariableArray, CXType_Vector, CXType_Void,
 };
 
 impl<'u> Reader<'u> {
     pub(super) fn read_target(&mut self) {
+        self.read_dropped_attributes();
         let target = &mut self.unit.types.target;
         let macros = self.top_level.iter().filter(|cursor| cursor.kind() == CXCursor_MacroDefinition);
         for &definition in macros.take_while(|cursor| cursor.point().in_file().is_none()) {
@@ -37,6 +39,10 @@ impl<'u> Reader<'u> {
         if self.unit.types[ty].kind == Kind::Invalid {
             self.current.fail("it uses a declaration that has an error");
         }
+        if self.unit.types[ty].variable && cursor.kind() == CXCursor_VarDecl {
+            let location = self.locate(cursor, "");
+            self.unit.types.declared_at.insert(ty, location);
+        }
         ty
     }
 
@@ -44,6 +50,7 @@ impl<'u> Reader<'u> {
         if let Some(&known) = self.types.get(&written.identity()) {
             return known;
         }
+        self.unit.types.no_strict_aliasing |= has_loose_typedef(written);
         let canonical = written.canonical();
         let is_atomic = canonical.kind() == CXType_Atomic;
         let ty = if is_atomic { canonical.atomic_value().canonical() } else { canonical };
@@ -62,6 +69,7 @@ impl<'u> Reader<'u> {
             name: written.unqualified().name(),
             constant: canonical.is_const(),
             volatile: canonical.is_volatile() || is_atomic,
+            atomic: is_atomic,
             variable,
             bit_precise: ty.kind() == CXType_Unexposed,
             kind,
@@ -131,8 +139,22 @@ impl<'u> Reader<'u> {
             offset: field.field_offset().unwrap_or(0),
             width: field.field_width(),
         };
-        let fields = ty.fields().into_iter().map(read_field).collect();
-        self.unit.types.records[index] = Record::new(is_union, fields);
+        let members = ty.fields();
+        let mut record = Record::new(is_union, members.iter().copied().map(read_field).collect());
+        let definition = declaration.definition().unwrap_or(declaration);
+        record.may_alias = may_alias(definition) || members.iter().any(|&member| may_alias(member));
+        record.is_packed = members.iter().any(|&member| is_misaligned(member, ty));
+        self.unit.types.records[index] = record;
         Kind::Record(index as u32)
     }
+}
+
+/// Whether a member can lie at an address that its type does not allow.
+fn is_misaligned(member: clang::Cursor, record: clang::Type) -> bool {
+    if member.field_width().is_some() {
+        return false;
+    }
+    let Some(needed) = member.ty().canonical().alignment() else { return false };
+    let offset = member.field_offset().unwrap_or(0) / 8;
+    record.alignment().is_some_and(|given| given < needed) || !offset.is_multiple_of(needed)
 }

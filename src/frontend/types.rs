@@ -1,6 +1,8 @@
 //! C's types, as a table that owes nothing to libclang.
 
+use super::ast::Location;
 use crate::core::{Access, Alias, IntType, RecordKey, Scalar, Target, fingerprint};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,6 +38,7 @@ pub struct Type {
     pub constant: bool,
     /// Volatile or atomic.
     pub volatile: bool,
+    pub atomic: bool,
     /// Whether a variable-length array is part of it.
     pub variable: bool,
     /// `_BitInt`, which is never promoted.
@@ -55,6 +58,10 @@ pub struct Field {
 #[derive(Clone, Debug)]
 pub struct Record {
     pub is_union: bool,
+    /// Whether a member can be misaligned. Such a struct is laid over bytes at any offset, so two may overlap in part.
+    pub is_packed: bool,
+    /// Whether C's aliasing rules do not hold for it.
+    pub may_alias: bool,
     pub fields: Vec<Field>,
     pub key: RecordKey,
 }
@@ -67,6 +74,8 @@ pub struct Member {
     pub offset: u64,
     pub width: Option<u16>,
     pub alias: Alias,
+    /// Whether it is part of something volatile or atomic.
+    pub in_volatile: bool,
 }
 
 #[derive(Debug, Default)]
@@ -75,6 +84,8 @@ pub struct Types {
     pub records: Vec<Record>,
     pub target: Target,
     pub no_strict_aliasing: bool,
+    /// For a type with a variable-length array in it, the declaration that has its bounds.
+    pub declared_at: FxHashMap<TypeId, Location>,
 }
 
 impl Type {
@@ -85,6 +96,7 @@ impl Type {
             name: name.to_owned(),
             constant: false,
             volatile: false,
+            atomic: false,
             variable: false,
             bit_precise: false,
         }
@@ -95,13 +107,18 @@ impl Record {
     pub fn new(is_union: bool, fields: Vec<Field>) -> Record {
         let layout: Vec<_> = fields.iter().map(|field| (&field.name, field.offset, field.width)).collect();
         let key = RecordKey(fingerprint(&(is_union, layout)) as u64 | 1);
-        Record { is_union, fields, key }
+        Record { is_union, is_packed: false, may_alias: false, fields, key }
+    }
+
+    /// Whether an access to one member may touch a part of another.
+    pub fn members_overlap(&self) -> bool {
+        self.is_union || self.is_packed
     }
 }
 
 impl Member {
     pub fn whole(ty: TypeId, alias: Alias) -> Member {
-        Member { ty, offset: 0, width: None, alias }
+        Member { ty, offset: 0, width: None, alias, in_volatile: false }
     }
 }
 
@@ -191,11 +208,27 @@ impl Types {
     pub fn field(&self, outer: Member, record: &Record, index: usize) -> Member {
         let field = &record.fields[index];
         let alias = match outer.alias {
+            _ if record.may_alias => Alias::Any,
             Alias::Any | Alias::Union => outer.alias,
-            _ if record.is_union => Alias::Union,
+            _ if record.members_overlap() => Alias::Union,
             _ => Alias::Field(record.key, field.offset as u32),
         };
-        Member { ty: field.ty, offset: outer.offset + field.offset, width: field.width, alias }
+        let in_volatile = self.is_volatile(outer);
+        Member { ty: field.ty, offset: outer.offset + field.offset, width: field.width, alias, in_volatile }
+    }
+
+    pub fn is_volatile(&self, member: Member) -> bool {
+        member.in_volatile || self[member.ty].volatile
+    }
+
+    /// Whether any part of a value of this type is volatile or atomic.
+    pub fn has_volatile_part(&self, ty: TypeId) -> bool {
+        match self[ty].kind {
+            _ if self[ty].volatile => true,
+            Kind::Array(element, _) => self.has_volatile_part(element),
+            Kind::Record(index) => self.records[index as usize].fields.iter().any(|it| self.has_volatile_part(it.ty)),
+            _ => false,
+        }
     }
 
     /// The indexes that lead to a named member, through anonymous ones.
@@ -220,7 +253,7 @@ impl Types {
         }
         let is_character = width == 8 && self[member.ty].kind != Kind::Bool && member.alias == Alias::Plain;
         let alias = if self.no_strict_aliasing || is_character { Alias::Any } else { member.alias };
-        Some(Access { ty, width, shift: (member.offset % 8) as u8, alias, volatile: self[member.ty].volatile })
+        Some(Access { ty, width, shift: (member.offset % 8) as u8, alias, volatile: self.is_volatile(member) })
     }
 
     /// The scalars that make up a value, if there are at most `limit` and none is in a union.
@@ -233,7 +266,11 @@ impl Types {
             }
             Kind::Array(element, length) => (0..length.filter(|&n| n <= limit as u64)?).try_for_each(|index| {
                 let offset = member.offset + index * self[element].bytes? * 8;
-                self.scalars(Member { ty: element, offset, ..member }, limit, found)
+                self.scalars(
+                    Member { ty: element, offset, in_volatile: self.is_volatile(member), ..member },
+                    limit,
+                    found,
+                )
             }),
             _ => {
                 self.scalar(member.ty)?;

@@ -17,8 +17,7 @@ use crate::core::graph::Graph;
 use crate::core::interface::Interface;
 use crate::core::{
     Alias, BlockId, Body, ByFunction, Call, Constant, Contract, ContractSource, Declaration, Definition, Expr, Formula,
-    Function, FunctionId, Global, Init, Instr, LogicFunction, LoopSpec, Object, Predicate, Privacy, Spec, Sym, Target,
-    Unit,
+    Function, FunctionId, Global, Init, Instr, LogicFunction, LoopSpec, Object, Predicate, Spec, Sym, Target, Unit,
 };
 use crate::source::{Problem, Span};
 use effects::Effects;
@@ -78,7 +77,7 @@ pub struct Program {
     closed: bool,
     /// Whether all code that can run is analysed, so that every write to private state is seen.
     pub sees_all_writes: bool,
-    privacy: Privacy,
+    privacy: privacy::Privacy,
     pub field_names: FxHashMap<Alias, String>,
     /// Those of the units that could be read.
     pub interfaces: Vec<Interface>,
@@ -106,7 +105,7 @@ pub fn link(mut units: Vec<Unit>, entries: &[String], layout: &api::Layout) -> P
     let graphs: Vec<Graph> = program.functions.raw.par_iter().map(|function| Graph::new(&function.body)).collect();
     program.graphs = graphs.into();
     effects::compute(&mut program);
-    privacy::expose_records(&mut program);
+    privacy::find(&mut program);
     program
 }
 

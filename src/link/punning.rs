@@ -1,10 +1,12 @@
-//! Lets the fields of structs that are used as one another alias.
+//! Lets the fields of structs that are used as one another alias, and notes the fields that annotations name.
 
 use super::Program;
 use crate::core::{Access, Alias, Assigns, Atom, Clause, Definition, Formula, Instr, RecordKey, Spec};
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 
 pub(super) fn merge(program: &mut Program) {
-    let punned = program.privacy.punned.clone();
+    let punned = program.privacy.layouts.punned.clone();
     let merge = |access: &mut Access| {
         if let Alias::Field(record, _) = &mut access.alias
             && punned.contains(record)
@@ -12,15 +14,32 @@ pub(super) fn merge(program: &mut Program) {
             *record = RecordKey::PUNNED;
         }
     };
+    for body in program.functions.iter_mut().map(|function| &mut function.body) {
+        for instr in body.blocks.iter_mut().flat_map(|block| &mut block.instrs) {
+            if let Instr::Load(_, place) | Instr::Store(place, _) = instr {
+                merge(&mut place.access);
+            }
+        }
+    }
+    let specified = RefCell::new(BTreeSet::new());
+    visit_annotations(program, &|access| {
+        merge(access);
+        specified.borrow_mut().insert(access.alias);
+    });
+    program.privacy.specified = specified.into_inner();
+}
+
+/// Visits each access in a contract, an annotation or a definition.
+fn visit_annotations(program: &mut Program, visit: &dyn Fn(&mut Access)) {
     let mut in_spec = |spec: &mut Spec| {
         if let Spec::Load(_, access) = spec {
-            merge(access);
+            visit(access);
         }
     };
     let in_formula = |formula: &mut Formula| {
         for (atom, _) in formula.0.iter_mut().flat_map(|disjunct| &mut disjunct.heap) {
             if let Atom::Cell { access, .. } = atom {
-                merge(access);
+                visit(access);
             }
         }
     };
@@ -30,17 +49,15 @@ pub(super) fn merge(program: &mut Program) {
         }
         for region in assigns.into_iter().flat_map(|it| &mut it.regions) {
             if let Some(access) = &mut region.access {
-                merge(access);
+                visit(access);
             }
         }
     };
     for body in program.functions.iter_mut().map(|function| &mut function.body) {
         body.specs_mut(&mut in_spec);
         for instr in body.blocks.iter_mut().flat_map(|block| &mut block.instrs) {
-            match instr {
-                Instr::Load(_, place) | Instr::Store(place, _) => merge(&mut place.access),
-                Instr::Assert(formula, _) => in_formula(formula),
-                _ => {}
+            if let Instr::Assert(formula, _) = instr {
+                in_formula(formula);
             }
         }
         for spec in &mut body.loops {

@@ -105,7 +105,6 @@ impl Lowering<'_> {
                     for (at, byte) in (offset..offset + width).step_by(8).zip(text) {
                         put(at, 8, Constant::Int((*byte).into()));
                     }
-                    self.cx.types.records_in(ty, false, &mut self.unit.privacy.exposed);
                 }
                 (Piece::Value(expr), Some(access)) => {
                     let value = self.fold(expr);
@@ -113,21 +112,13 @@ impl Lowering<'_> {
                         (Constant::Int(value), Scalar::Int(field)) => Constant::Int(field.wrap(value)),
                         (value, _) => value,
                     };
-                    match value {
-                        Constant::Int(value) if matches!(access.alias, Alias::Field(..)) => {
-                            _ = self.unit.privacy.field_values.insert((access.alias, value))
-                        }
-                        Constant::Unknown => {
-                            self.mentioned(expr, mentions);
-                            self.unit.privacy.exposed_fields.insert(access.alias);
-                        }
-                        _ => {}
+                    if value == Constant::Unknown {
+                        self.mentioned(expr, mentions);
                     }
                     put(offset, width, value);
                 }
                 (Piece::Text(expr) | Piece::Value(expr), _) => {
                     self.mentioned(expr, mentions);
-                    self.cx.types.records_in(ty, false, &mut self.unit.privacy.exposed);
                     put(offset, width, Constant::Unknown);
                 }
             }

@@ -153,17 +153,9 @@ impl<'a> Lowerer<'_, 'a> {
                     }
                 }
             }),
-            ExprKind::VariableSize(operands) => match operands.first().map(|operand| &operand.kind) {
-                Some(ExprKind::Var(var)) if operands.len() == 1 && self.array_sizes.contains_key(var) => {
-                    Expr::Var(self.array_sizes[var])
-                }
-                _ => {
-                    for operand in operands {
-                        self.effects(operand);
-                    }
-                    self.unknown_value(expr.ty, Unmodelled::VariableLength)
-                }
-            },
+            ExprKind::VariableSize { operands, of, element_bytes } => {
+                self.variable_size(operands, *of, *element_bytes, expr.location)
+            }
             ExprKind::List(items) => {
                 for (_, item) in items {
                     self.give_away(item, Unmodelled::Type);

@@ -32,7 +32,7 @@ pub(super) struct Lowerer<'l, 'a> {
     /// The variables in scope, innermost last.
     pub scope: Vec<VarId>,
     /// The registers that hold the sizes of variable-length arrays.
-    pub array_sizes: FxHashMap<VarId, Var>,
+    pub array_sizes: FxHashMap<TypeId, Var>,
     /// Where `break` and `continue` go, and how many variables are in scope there.
     pub breaks: Vec<(BlockId, usize)>,
     pub continues: Vec<(BlockId, usize)>,
@@ -69,6 +69,7 @@ pub(super) fn lower<'a>(
     let inside = outer.annotations[first..].iter().take_while(|it| definition.extent.contains(it.extent));
     let mut pending: Vec<usize> = (first..).zip(inside).filter(|(_, it)| !it.used).map(|(index, _)| index).collect();
     pending.reverse();
+    let idioms = super::idioms::find(body, outer.cx.unit, outer.cx.types);
     let mut lowerer = Lowerer {
         outer,
         source,
@@ -87,7 +88,7 @@ pub(super) fn lower<'a>(
         label_scopes: FxHashMap::default(),
         open_jumps: Vec::new(),
         second_returns: Vec::new(),
-        idioms: super::idioms::find(body),
+        idioms,
         countdowns: Vec::new(),
         wraps: None,
         pending,

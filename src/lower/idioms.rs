@@ -1,35 +1,31 @@
-//! Finds the unsigned operations that plainly mean to wrap.
+//! Finds the unsigned operations that certainly mean to wrap: the result is right for every operand, or is tested.
 
-use crate::core::{Comparison, Intent, Op};
-use crate::frontend::ast::{Binary, Expr, ExprKind, Part, Stmt, StmtKind, Unary};
+use super::wrap_tests::WrapTests;
+use crate::core::{BitOp, Comparison, Intent, Op};
+use crate::frontend::ast::{Binary, Expr, ExprKind, Part, Stmt, StmtKind, TranslationUnit, Unary, VarId};
+use crate::frontend::types::Types;
 use rustc_hash::FxHashMap;
 
-pub(super) fn find(body: &Stmt) -> FxHashMap<*const Expr, Intent> {
+pub(super) fn find(body: &Stmt, unit: &TranslationUnit, types: &Types) -> FxHashMap<*const Expr, Intent> {
+    let reader = Idioms { unit, types };
     let mut found = FxHashMap::default();
+    let mut note = |operations: Vec<&Expr>, intent: Intent| {
+        found.extend(operations.into_iter().map(|operation| (std::ptr::from_ref(operation), intent)));
+    };
     Part::Stmt(body).walk(&mut |part| {
         match part {
             Part::Expr(expr) => {
                 if is_negated_constant(expr) {
-                    found.insert(std::ptr::from_ref(expr), Intent::Constant);
+                    note(vec![expr], Intent::Constant);
                 }
-                found.extend(tested_operation(expr, None).map(|operation| (operation, Intent::CarryTest)));
+                note(reader.negated_masks(expr), Intent::Mask);
+                note(Vec::from_iter(WrapTests(&reader).tested_in_place(expr)), Intent::CarryTest);
             }
             Part::Stmt(Stmt { kind: StmtKind::Block(all), .. }) => {
-                for pair in all.windows(2) {
-                    let Some(stored) = stored_operation(&pair[0]) else { continue };
-                    let next = if let StmtKind::If(test, ..) = &pair[1].kind {
-                        Part::Expr(test)
-                    } else {
-                        Part::Stmt(&pair[1])
-                    };
-                    next.walk(&mut |part| {
-                        if let Part::Expr(expr) = part {
-                            found.extend(
-                                tested_operation(expr, Some(&stored)).map(|operation| (operation, Intent::CarryTest)),
-                            );
-                        }
-                        !matches!(part, Part::Stmt(Stmt { kind: StmtKind::Block(_), .. }))
-                    });
+                for index in 1..all.len() {
+                    let (before, rest) = all.split_at(index);
+                    note(Vec::from_iter(WrapTests(&reader).tested_by(before, &rest[0])), Intent::CarryTest);
+                    note(Vec::from_iter(reader.magnitude(before, &rest[0])), Intent::NegativeOperand);
                 }
             }
             Part::Stmt(_) => {}
@@ -39,78 +35,161 @@ pub(super) fn find(body: &Stmt) -> FxHashMap<*const Expr, Intent> {
     found
 }
 
-type Test<'a> = Box<dyn Fn(&Expr) -> bool + 'a>;
-
-/// An operation whose result was put in a variable.
-struct Stored<'a> {
-    is_target: Test<'a>,
-    operation: &'a Expr,
+pub(super) struct Idioms<'a> {
+    unit: &'a TranslationUnit,
+    pub types: &'a Types,
 }
 
-fn stored_operation(stmt: &Stmt) -> Option<Stored<'_>> {
-    let (is_target, operation): (Test, _) = match &stmt.kind {
-        StmtKind::Sequence(all) => return stored_operation(all.last()?),
-        StmtKind::Declare { var, init: Some(init), .. } => {
-            (Box::new(|expr: &Expr| matches!(expr.kind, ExprKind::Var(other) if other == *var)), implicit(init))
+/// How many statements back the assignment that made a copy is looked for.
+const COPY_DISTANCE: usize = 8;
+
+impl Idioms<'_> {
+    /// The operand without the casts that keep its value.
+    pub fn exact<'e>(&self, expr: &'e Expr) -> &'e Expr {
+        let ExprKind::Cast { operand, .. } = &expr.kind else { return expr };
+        let keeps_value = match (self.types.int(expr.ty), self.types.int(operand.ty)) {
+            (Some(to), _) if matches!(operand.kind, ExprKind::Int(value) if to.holds(&value.into())) => true,
+            (Some(to), Some(from)) => to.includes(from),
+            (None, None) => true,
+            _ => false,
+        };
+        if keeps_value { self.exact(operand) } else { expr }
+    }
+
+    /// Whether two expressions without effects have the same value.
+    pub fn same(&self, a: &Expr, b: &Expr) -> bool {
+        let a = self.exact(a);
+        let b = self.exact(b);
+        if self.types[a.ty].volatile {
+            return false;
         }
-        StmtKind::Expr(whole @ Expr { kind: ExprKind::Assign(op, target, source), .. }) => {
-            (Box::new(|expr: &Expr| same(expr, target)), if op.is_some() { whole } else { implicit(source) })
+        let same_type = self.types.int(a.ty) == self.types.int(b.ty);
+        match (&a.kind, &b.kind) {
+            (ExprKind::Int(a), ExprKind::Int(b)) => a == b,
+            (ExprKind::Var(a), ExprKind::Var(b)) => a == b,
+            (ExprKind::Member(a, x), ExprKind::Member(b, y)) => x == y && self.same(a, b),
+            (ExprKind::Cast { operand: a, .. }, ExprKind::Cast { operand: b, .. })
+            | (ExprKind::Unary(Unary::Deref, a), ExprKind::Unary(Unary::Deref, b)) => same_type && self.same(a, b),
+            (ExprKind::Binary(x, a, c), ExprKind::Binary(y, b, d)) => {
+                x == y && same_type && self.same(a, b) && self.same(c, d)
+            }
+            _ => false,
         }
-        _ => return None,
-    };
-    operands(operation).map(|_| Stored { is_target, operation })
+    }
+
+    /// What a variable was last given, if it still has that value after these statements.
+    pub fn copied_from<'e>(&self, var: VarId, stmts: &'e [Stmt]) -> Option<&'e Expr> {
+        let flat: Vec<&Stmt> = stmts[stmts.len().saturating_sub(COPY_DISTANCE)..].iter().flat_map(parts).collect();
+        for (index, stmt) in flat.iter().enumerate().rev() {
+            let source = match &stmt.kind {
+                StmtKind::Declare { var: declared, init, .. } if *declared == var => init.as_ref()?,
+                StmtKind::Expr(Expr { kind: ExprKind::Assign(None, target, source), .. }) if is_var(target, var) => {
+                    source
+                }
+                _ => continue,
+            };
+            let original = variable(source.without_casts()).filter(|original| *original != var)?;
+            let is_kept = |stmt: &&Stmt| self.keeps(var, stmt) && self.keeps(original, stmt);
+            return flat[index + 1..].iter().all(is_kept).then_some(source);
+        }
+        None
+    }
+
+    /// Whether a variable is a register that the statement does not assign, and no jump enters the statement.
+    fn keeps(&self, var: VarId, stmt: &Stmt) -> bool {
+        let variable = self.unit.variable(var);
+        let mut is_kept = variable.storage.is_none() && !variable.addressed;
+        Part::Stmt(stmt).walk(&mut |part| {
+            is_kept &= match part {
+                Part::Expr(expr) => changed_by(expr).is_none_or(|target| !is_var(target, var)),
+                Part::Stmt(stmt) => !matches!(stmt.kind, StmtKind::Label(..) | StmtKind::Case(..) | StmtKind::Asm(..)),
+            };
+            is_kept
+        });
+        is_kept
+    }
+
+    /// The negation in `m = (unsigned)v; if (v < 0) m = -m;`.
+    fn magnitude<'e>(&self, before: &'e [Stmt], stmt: &'e Stmt) -> Option<&'e Expr> {
+        let StmtKind::If(test, then, _) = &stmt.kind else { return None };
+        let ExprKind::Binary(Binary::Compare(Comparison::Lt), signed, zero) = &test.kind else { return None };
+        if !matches!(self.exact(zero).kind, ExprKind::Int(0)) {
+            return None;
+        }
+        let signed = variable(self.exact(signed))?;
+        let body = match &then.kind {
+            StmtKind::Block(all) => all.as_slice(),
+            _ => std::slice::from_ref(&**then),
+        };
+        for (index, inner) in body.iter().enumerate() {
+            let StmtKind::Expr(Expr { kind: ExprKind::Assign(None, _, source), .. }) = &inner.kind else { continue };
+            let negation = source.without_casts();
+            let Some(copy) = negated(negation).and_then(|operand| variable(self.exact(operand))) else { continue };
+            let Some(ExprKind::Cast { operand, .. }) = self.copied_from(copy, before).map(|it| &self.exact(it).kind)
+            else {
+                continue;
+            };
+            let same_width = self.types.int(negation.ty) == self.types.int(self.unit.variable(copy).ty);
+            if is_var(self.exact(operand), signed) && same_width && body[..index].iter().all(|it| self.keeps(copy, it))
+            {
+                return Some(negation);
+            }
+        }
+        None
+    }
+
+    /// The negations in `m & -m` and `-at & 15`, which take the lowest bit and the padding for every operand.
+    fn negated_masks<'e>(&self, expr: &'e Expr) -> Vec<&'e Expr> {
+        let ExprKind::Binary(Binary::Bits(BitOp::And), a, b) = &expr.kind else { return Vec::new() };
+        let mut found = Vec::new();
+        for (negation, other) in [(a, b), (b, a)] {
+            let Some(operand) = negated(negation) else { continue };
+            let is_low_mask =
+                matches!(self.exact(other).kind, ExprKind::Int(mask) if mask & mask.wrapping_add(1) == 0 && mask > 0);
+            if is_low_mask || self.same(operand, other) {
+                found.push(&**negation);
+            }
+        }
+        found
+    }
 }
 
-fn implicit(expr: &Expr) -> &Expr {
-    if let ExprKind::Cast { operand, implicit: true } = &expr.kind { implicit(operand) } else { expr }
+/// The declarations of `int a, b;`, or else the statement itself.
+pub(super) fn parts(stmt: &Stmt) -> &[Stmt] {
+    match &stmt.kind {
+        StmtKind::Sequence(all) => all,
+        _ => std::slice::from_ref(stmt),
+    }
 }
 
-fn operands(expr: &Expr) -> Option<(Op, &Expr, &Expr)> {
+pub(super) fn variable(expr: &Expr) -> Option<VarId> {
+    if let ExprKind::Var(var) = expr.kind { Some(var) } else { None }
+}
+
+fn is_var(expr: &Expr, var: VarId) -> bool {
+    variable(expr) == Some(var)
+}
+
+/// The lvalue that the operator at the top of an expression assigns.
+pub(super) fn changed_by(expr: &Expr) -> Option<&Expr> {
     match &expr.kind {
-        ExprKind::Binary(Binary::Arith(op), a, b) | ExprKind::Assign(Some(Binary::Arith(op)), a, b) => {
-            Some((*op, a, b))
-        }
+        ExprKind::Assign(_, target, _) | ExprKind::Unary(Unary::Step(..), target) => Some(target),
         _ => None,
     }
 }
 
-/// The operation that a comparison tests for wrapping: `a + b < a`, `a - b > a` or `a * b / a != b`.
-fn tested_operation(test: &Expr, stored: Option<&Stored>) -> Option<*const Expr> {
-    use Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
-    let ExprKind::Binary(Binary::Compare(order), left, right) = &test.kind else { return None };
-    let source = |expr| match (stored, implicit(expr)) {
-        (Some(stored), expr) => (stored.is_target)(expr).then_some(stored.operation),
-        (None, Expr { kind: ExprKind::Assign(None, _, source), .. }) => Some(implicit(source)),
-        (None, expr) => Some(expr),
-    };
-    let sides = [(left, right, matches!(order, Lt | Ge)), (right, left, matches!(order, Gt | Le))];
-    sides.into_iter().find_map(|(result, other, result_is_less)| {
-        if matches!(order, Eq | Ne) {
-            let (Op::Div, product, divisor) = operands(implicit(result))? else { return None };
-            let operation = source(product)?;
-            let (Op::Mul, a, b) = operands(operation)? else { return None };
-            return (same(a, divisor) && same(b, other) || same(b, divisor) && same(a, other))
-                .then_some(operation as _);
-        }
-        let operation = source(result)?;
-        let is_test = match operands(operation)? {
-            (Op::Add, a, b) => result_is_less && (same(a, other) || same(b, other)),
-            (Op::Sub, a, _) => !result_is_less && same(a, other),
-            _ => false,
-        };
-        is_test.then_some(operation as _)
-    })
+/// The operand of `-x` or `0 - x`.
+fn negated(expr: &Expr) -> Option<&Expr> {
+    match &expr.kind {
+        ExprKind::Unary(Unary::Negate, operand) => Some(operand),
+        ExprKind::Binary(Binary::Arith(Op::Sub), a, b) if matches!(a.without_casts().kind, ExprKind::Int(0)) => Some(b),
+        _ => None,
+    }
 }
 
 /// `-1u`, `-sizeof(long)` and `0u - 1`.
 fn is_negated_constant(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Unary(Unary::Negate, operand) => is_constant(operand),
-        ExprKind::Binary(Binary::Arith(Op::Sub), a, b) => {
-            matches!(a.without_casts().kind, ExprKind::Int(0)) && is_constant(b)
-        }
-        _ => false,
-    }
+    negated(expr).is_some_and(is_constant)
 }
 
 fn is_constant(expr: &Expr) -> bool {
@@ -118,18 +197,6 @@ fn is_constant(expr: &Expr) -> bool {
         ExprKind::Int(_) => true,
         ExprKind::Unary(Unary::Negate | Unary::Complement, a) => is_constant(a),
         ExprKind::Binary(Binary::Arith(_) | Binary::Bits(_), a, b) => is_constant(a) && is_constant(b),
-        _ => false,
-    }
-}
-
-/// Whether two expressions without effects are written alike.
-pub(super) fn same(a: &Expr, b: &Expr) -> bool {
-    match (&a.without_casts().kind, &b.without_casts().kind) {
-        (ExprKind::Int(a), ExprKind::Int(b)) => a == b,
-        (ExprKind::Var(a), ExprKind::Var(b)) => a == b,
-        (ExprKind::Member(a, x), ExprKind::Member(b, y)) => x == y && same(a, b),
-        (ExprKind::Unary(Unary::Deref, a), ExprKind::Unary(Unary::Deref, b)) => same(a, b),
-        (ExprKind::Binary(x, a, c), ExprKind::Binary(y, b, d)) => x == y && same(a, b) && same(c, d),
         _ => false,
     }
 }

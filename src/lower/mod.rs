@@ -10,11 +10,13 @@ mod function;
 mod header_entries;
 mod idioms;
 mod initializers;
+mod layouts;
 mod places;
-mod privacy;
 mod statements;
 #[cfg(test)]
 mod tests;
+mod variable_sizes;
+mod wrap_tests;
 
 use crate::core::{Alias, BlockId, Body, Declaration, Function, RecordKey, Signature, Sites, Sym, Unit, validate};
 use crate::frontend::ast::{self, Part, TranslationUnit, VarId};
@@ -45,8 +47,6 @@ struct Lowering<'a> {
     labels: FxHashMap<String, BlockId>,
     addressed_labels: BTreeSet<BlockId>,
     in_unions: BTreeSet<RecordKey>,
-    /// Exposed structs whose pointers have been followed too.
-    exposed_deeply: BTreeSet<RecordKey>,
 }
 
 pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
@@ -65,13 +65,12 @@ pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
         labels: FxHashMap::default(),
         addressed_labels: BTreeSet::new(),
         in_unions: BTreeSet::new(),
-        exposed_deeply: BTreeSet::new(),
     };
     lowering.read_annotations();
     for function in &tree.functions {
         lowering.attach_contract(function);
     }
-    lowering.find_exposed_records();
+    lowering.find_layouts();
     for function in &tree.functions {
         match &function.definition {
             Some(definition) => lowering.define(function, definition),

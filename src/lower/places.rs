@@ -136,6 +136,15 @@ impl<'a> Lowerer<'_, 'a> {
 
     /// The value of a scalar, or the address of anything else.
     pub fn read(&mut self, place: &Lvalue) -> Expr {
+        let value = self.load(place);
+        // After an atomic load, what other threads wrote can be seen.
+        if self.types()[place.ty()].atomic {
+            self.emit(Instr::Clobber(None, Unmodelled::Atomic));
+        }
+        value
+    }
+
+    fn load(&mut self, place: &Lvalue) -> Expr {
         match place {
             Lvalue::Register(var, _) => Expr::Var(*var),
             Lvalue::Memory(address, member, location) => match self.scalar_place(address, *member, *location) {
@@ -144,9 +153,48 @@ impl<'a> Lowerer<'_, 'a> {
                     self.emit(Instr::Load(var, place));
                     Expr::Var(var)
                 }
+                None if self.needs_own_copy(*member) => self.read_volatile(address, *member),
                 None => self.address(place.clone()),
             },
         }
+    }
+
+    /// The scalars of a value that is copied by fields.
+    fn fields_to_copy(&self, whole: Member) -> Option<Vec<Member>> {
+        // The source may lie in a union, which its address no longer shows.
+        if self.outer.is_in_union(whole.ty) {
+            return None;
+        }
+        let mut members = Vec::new();
+        self.types().scalars(whole, FIELDS_COPIED, &mut members)?;
+        Some(members)
+    }
+
+    /// Whether a copy from the address alone would miss that some part is volatile.
+    fn needs_own_copy(&self, member: Member) -> bool {
+        let types = self.types();
+        if !types.is_aggregate(member.ty) {
+            return false;
+        }
+        types.is_volatile(member) || types.has_volatile_part(member.ty) && self.fields_to_copy(member).is_none()
+    }
+
+    /// Reads a struct or union into a new object, and gives its address.
+    fn read_volatile(&mut self, address: &Expr, whole: Member) -> Expr {
+        let to = self.scratch(whole.ty);
+        let Some(members) = self.fields_to_copy(whole) else {
+            let from = address.clone().offset((whole.offset / 8) as i64);
+            // The copy shows where the pointers in it go.
+            self.emit(Instr::Copy { to: to.clone(), from, bytes: self.types()[whole.ty].bytes.unwrap_or(0) });
+            self.emit(Instr::Clobber(Some(to.clone()), Unmodelled::Volatile));
+            return to;
+        };
+        for member in members {
+            let value = self.read(&Lvalue::Memory(address.clone(), member, None));
+            let copy = Member { offset: member.offset - whole.offset, in_volatile: false, ..member };
+            self.write(&Lvalue::Memory(to.clone(), copy, None), value, member.ty);
+        }
+        to
     }
 
     /// Stores a value of type `from`, and gives what the lvalue then holds.
@@ -174,13 +222,9 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     pub fn copy(&mut self, to: Expr, alias: Alias, from: Expr, ty: TypeId) {
-        let mut members = Vec::new();
-        // The source may lie in a union, which its address no longer shows.
-        if self.types().scalars(Member::whole(ty, alias), FIELDS_COPIED, &mut members).is_none()
-            || self.outer.is_in_union(ty)
-        {
+        let Some(members) = self.fields_to_copy(Member::whole(ty, alias)) else {
             return self.emit(Instr::Copy { to, from, bytes: self.types()[ty].bytes.unwrap_or(0) });
-        }
+        };
         let values: Vec<_> =
             members.iter().map(|member| self.read(&Lvalue::Memory(from.clone(), *member, None))).collect();
         for (member, value) in members.into_iter().zip(values) {

@@ -1,9 +1,8 @@
 //! Statements become blocks.
 
 use super::function::{Home, Lowerer};
-use crate::core::{Alias, BlockId, Constant, Exit, Expr, Instr, IntType, Object, Op, Scalar, Unmodelled, Var};
+use crate::core::{Alias, BlockId, Constant, Exit, Expr, Instr, IntType, Object, Scalar, Unmodelled, Var};
 use crate::frontend::ast::{self, ExprKind, Stmt, StmtKind, VarId};
-use crate::frontend::types::Kind;
 
 pub(super) struct Switch {
     ty: IntType,
@@ -221,7 +220,7 @@ impl<'a> Lowerer<'_, 'a> {
             }
             return self.outer.global(var);
         }
-        let bounds: Vec<_> = bounds.iter().map(|bound| self.value(bound)).collect();
+        let size = self.declare_sizes(variable.ty, bounds);
         match self.home(var) {
             Home::Register(register) => {
                 let reads_itself = |init: &ast::Expr| {
@@ -234,33 +233,12 @@ impl<'a> Lowerer<'_, 'a> {
                     self.emit(Instr::Uninit(register));
                 }
             }
-            Home::Local(local) => {
-                let size = self.array_size(var, bounds);
-                self.emit(Instr::Declare(local, size));
-            }
+            Home::Local(local) => self.emit(Instr::Declare(local, size)),
         }
         if let Some(init) = init {
             let place = self.variable_place(var);
             self.initialize(&place, variable.ty, init);
         }
-    }
-
-    /// The bytes of a variable-length array whose bounds are all written in its declaration.
-    fn array_size(&mut self, var: VarId, bounds: Vec<Expr>) -> Option<Expr> {
-        let types = self.types();
-        let ty = self.tree().variable(var).ty;
-        let inner = |ty: &_| if let Kind::Array(element, _) = types[*ty].kind { Some(element) } else { None };
-        let dimensions = std::iter::successors(inner(&ty), inner).count();
-        let element = types.innermost(ty);
-        let bytes = types[element]
-            .bytes
-            .filter(|_| !bounds.is_empty() && dimensions == bounds.len() && !types[element].variable)?;
-        let size_type = types.target.size_type();
-        let product = |size, bound| Expr::Wrapping(Op::Mul, size_type, Box::new(size), Box::new(bound));
-        let size = self.temporary(Scalar::Int(size_type));
-        self.emit(Instr::Assign(size, bounds.into_iter().fold(Expr::Int(bytes.into()), product)));
-        self.array_sizes.insert(var, size);
-        Some(Expr::Var(size))
     }
 
     fn return_from(&mut self, value: Option<&'a ast::Expr>) {

@@ -19,9 +19,8 @@ from pathlib import Path
 from typing import Any
 
 from generator import Program, generate, inputs
+from sanitizer import CLANG, HANDLERS, SANITIZERS
 
-HANDLERS = Path(__file__).resolve().with_name("handlers.c")
-SANITIZERS = "-fsanitize=signed-integer-overflow,unsigned-integer-overflow,shift,integer-divide-by-zero"
 CSMITH = (
     "--no-safe-math --no-argc --no-checksum --max-funcs 2 --max-block-depth 3 --max-array-dim 2 --max-expr-complexity 5"
 )
@@ -56,7 +55,7 @@ class Case:
 
     def compile(self, file: Path, *flags: str) -> None:
         flags = ("-w", SANITIZERS, "-fno-sanitize-link-runtime", *flags)
-        done = self.call(self.options.clang, *flags, file, HANDLERS, "-o", "program")
+        done = self.call(CLANG, *flags, file, HANDLERS, "-o", "program")
         if done.returncode:
             sys.exit(f"clang refused {file.name}: {done.stderr}")
 
@@ -180,7 +179,6 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--keep", type=Path, help="a folder for the files that show a fault")
     options = parser.parse_args()
-    options.clang = next(filter(shutil.which, ["clang", *(f"clang-{n}" for n in range(39, 16, -1))]), "clang")
 
     def work(job: range | int) -> Tally:
         with tempfile.TemporaryDirectory() as folder:

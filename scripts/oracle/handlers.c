@@ -1,8 +1,9 @@
-/* Stands in for UBSan's library, which reports each place only once in a process. */
+/* Stands in for UBSan's library, which can neither start a run afresh nor end it at undefined behaviour alone. */
+#include <errno.h>
 #include <setjmp.h>
 #include <stdint.h>
 #include <stdio.h>
-#include <stdlib.h>
+#include <unistd.h>
 
 struct type { uint16_t kind, info; };
 struct site { const char *file; uint32_t line, column; const struct type *left, *right; };
@@ -11,10 +12,19 @@ struct site { const char *file; uint32_t line, column; const struct type *left, 
 jmp_buf *after_failure;
 
 static void report(struct site *site, const char *rule) {
+  /* A hash wraps millions of times. Where each run has its own process, line 0 marks a place as reported. */
+  if (!site->line) return;
+  int code = errno;
   printf("@ %u %u %s %s\n", site->line, site->column, rule, site->file);
+  if (!after_failure) {
+    site->line = 0;
+    fflush(stdout);
+  }
+  errno = code;
   if (rule[0] == 'u') return;
   if (after_failure) longjmp(*after_failure, 1);
-  exit(0);
+  /* Not `exit`: what its handlers do after undefined behaviour counts for nothing. */
+  _exit(0);
 }
 
 /* The left operand of `<<=` is described as it is before promotion. */

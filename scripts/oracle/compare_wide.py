@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from sanitizer import HANDLERS, SANITIZERS, Check, Place, ToolError, clang, fired_in, place_of, scan
+from sanitizer import HANDLERS, SANITIZERS, Check, Place, TimedOut, ToolError, clang, fired_in, place_of, scan
 from wide.batch import RUNNER, Batch, Call, make_batch
 from wide.program import HOME, OTHER, OUTSIDE, Program
 
@@ -91,8 +91,9 @@ class Trial:
         for check in checks:
             if check["verdict"] != "violated" or check["rule"] not in ARITHMETIC:
                 continue
+            program = self.batch.owners[check["file"], check["line"]]
             # A witness is free to choose what unscanned code does.
-            if self.batch.owners[check["file"], check["line"]].files[OUTSIDE]:
+            if program.files[OUTSIDE] or program.has_other_runs:
                 continue
             inputs = {it["name"]: it["value"] for it in check["witness"]["inputs"]}
             if call := self.batch.call_of(check["witness"]["entry"], inputs):
@@ -112,8 +113,8 @@ class Trial:
         for call, run in zip(self.batch.calls, runs):
             if run.status:
                 raise ToolError(f"the run of {call} ended with wait status {run.status}")
-        arguments = ["-j", "1", "--effort", str(self.options.effort), HOME, OTHER, "--", *self.batch.flags]
-        checks = scan(self.options.overproof, self.folder, *arguments)
+        settings = ["-j", "1", "--effort", str(self.options.effort), "--timeout", str(self.options.timeout)]
+        checks = scan(self.options.overproof, self.folder, *settings, HOME, OTHER, "--", *self.batch.flags)
         self.tally.counts.update(check["verdict"] for check in checks)
         self.hold_proofs(checks, runs + self.hold_witnesses(checks))
         self.tally.counts["libraries" if self.batch.style.is_library else "programs"] += len(self.batch.programs)
@@ -130,6 +131,10 @@ def work(options: argparse.Namespace, numbers: range) -> Tally:
         trial = Trial(options, batch, Path(folder))
         try:
             trial.compare()
+        except TimedOut:
+            # Slow, but no wrong verdict.
+            print(f"{trial.name}: passed over, since its scan timed out", flush=True)
+            trial.tally = Tally(Counter({"batches that timed out": 1}))
         except ToolError as error:
             trial.tally.faults.append(f"{trial.name}: error: {error}")
     if trial.tally.faults and options.keep:
@@ -146,6 +151,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--libraries", type=float, default=0.05, help="the share of batches that are libraries")
     parser.add_argument("--without", action="append", default=[], help="a feature, or a group such as threads")
     parser.add_argument("--effort", type=int, default=1, help="passed to overproof")
+    parser.add_argument("--timeout", type=int, default=30, help="passed to overproof")
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--keep", type=Path, help="a folder for each batch with a fault, and its faulty programs alone")
     return parser.parse_args()

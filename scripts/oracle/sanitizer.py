@@ -19,6 +19,10 @@ class ToolError(Exception):
     """A build or a scan failed, so there is nothing to compare."""
 
 
+class TimedOut(ToolError):
+    pass
+
+
 @dataclass(frozen=True, order=True)
 class Place:
     file: str
@@ -45,6 +49,8 @@ def scan(overproof: Path, folder: Path, *arguments: str) -> list[Check]:
     report = json.loads(done.stdout)
     if done.returncode not in (0, 1):
         errors = [problem for problem in report["problems"] if problem["severity"] == "error"]
+        if errors and all("after the timeout" in error["message"] for error in errors):
+            raise TimedOut(errors[0]["message"])
         raise ToolError(f"overproof exited with {done.returncode}: {json.dumps(errors)[:2000]}")
     checks: list[Check] = report["checks"]
     return checks

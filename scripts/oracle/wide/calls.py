@@ -153,6 +153,8 @@ def can_use(program: Program, feature: str) -> bool:
 def call(program: Program, code: str, group: str) -> str:
     offered = [feature for feature in [*TARGET_CALLS, *TASK_CALLS] if feature.startswith(group)]
     feature = program.pick(feature for feature in ["call", *offered] if can_use(program, feature))
+    # C leaves open which of the two definitions is called.
+    program.has_other_runs |= feature == "linkage/inline definition"
     if feature in TARGET_CALLS:
         return call_target(program, code, TARGET_CALLS[feature])
     return call_task(program, code, TASK_CALLS[feature])

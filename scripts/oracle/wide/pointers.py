@@ -11,6 +11,29 @@ ROUTES = {
     "choice": Recipe("small < 100 ? $from : 0"),
     "pointer to pointer": Recipe("*$outer", setup="$P $inner = 0;\n$P *$outer = &$inner;\n*$outer = $from;"),
     "table of pointers": Recipe("$table[small & 1]", setup="$P $table[2] = { $from, $from };"),
+    "filled table": Recipe(
+        "$table[small & 1]", setup="$P $table[2];\nfor (int at = 0; at != 2; at++) $table[at] = $from;"
+    ),
+    "table in struct": Recipe(
+        "$held.table[small & 1]", setup="struct { int kind; $P table[2]; } $held = { 1, { $from, $from } };"
+    ),
+    "table as literal": Recipe("($P[]){ 0, $from }[1 | small >> 3]"),
+    "swapped pointers": Recipe(
+        "$right",
+        setup="$P $left = $from;\n$P $right = 0;\nfor (int round = 0; round != 3; round++) {\n"
+        "$P kept = $left;\n$left = $right;\n$right = kept;\n}",
+    ),
+    "linked list": Recipe(
+        "$at->pointer",
+        header="struct $node { struct $node *next; $P pointer; };",
+        setup="struct $node $last = { 0, $from }, $head = { &$last, 0 }, *$at = &$head;\n"
+        "while ($at->next) $at = $at->next;",
+    ),
+    "returned struct": Recipe(
+        "$wrap($from).pointer",
+        header="struct $holder { long kind, more; $P pointer; };\nstruct $holder $wrap($P pointer);",
+        other="struct $holder $wrap($P pointer) { return (struct $holder){ .pointer = pointer }; }",
+    ),
     "global pointer": Recipe("$kept", home="static $P $kept;", setup="$kept = $from;"),
     "struct copy": Recipe(
         "$copy.pointer",

@@ -87,6 +87,8 @@ class Program:
         self.constants = {"value": "long", "small": "long"}
         # The cell lives in the entry's frame.
         self.has_automatic_cell = False
+        # C, or a client, may also run it in ways that the build does not, so a witness need not replay.
+        self.has_other_runs = False
         # The function that a run calls, if that is not the entry.
         self.client: str | None = None
         self.inputs: list[tuple[int, int]] = []
@@ -186,7 +188,8 @@ class Program:
     def finish(self, body: str) -> None:
         head = f"void {self.name}(long value, long small)"
         self.add(HEADER, f"{head};")
-        self.add(HOME, f"{head} {{\n{self.setup}{body}\n}}")
+        # A witness may pass any `small`, and its run must be short and in bounds all the same.
+        self.add(HOME, f"{head} {{\nsmall &= 7;\n{self.setup}{body}\n}}")
 
 
 def words(code: str) -> set[str]:

@@ -178,6 +178,8 @@ def through_overlap(program: Program, cell: Cell, new: str) -> str:
 
 def through_initialized_pointer(program: Program, cell: Cell, new: str) -> str:
     program.features.append("initialized pointer")
+    # A client may point an exported pointer elsewhere.
+    program.has_other_runs = True
     pointer = program.variable(f"{cell.whole_type} *", "pointer", f"&{cell.whole}")
     return f"(*{pointer}){cell.shape.path} = {new};"
 

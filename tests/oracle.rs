@@ -1,4 +1,4 @@
-//! The verdicts against UBSan: `overproof replay`, and a slice of the differential test.
+//! The verdicts against UBSan: `overproof replay`, and slices of the differential tests.
 
 mod common;
 
@@ -18,6 +18,22 @@ fn generated_programs_agree_with_ubsan() {
     compare("--programs 200 --csmith 6");
     // A small file gets the costlier strategies.
     compare("--seed 1000 --programs 12 --per-file 3 --csmith 0");
+}
+
+#[test]
+fn wide_programs_agree_with_ubsan_and_their_contracts() {
+    let compare = |arguments: &str, counted: &str| {
+        let mut command = Command::new(Path::new(ROOT).join("scripts/oracle/compare_wide.py"));
+        Run::of(command.arg(BINARY).args(arguments.split(' '))).expect(0, &[counted, "UBSan fired", " 0 faults"]);
+    };
+    compare("--programs 300 --libraries 0 --timeout 300", "expectations that failed");
+    compare("--programs 50 --libraries 1 --timeout 300", "50 libraries");
+}
+
+#[test]
+fn wide_programs_have_no_race_or_bad_access() {
+    let mut command = Command::new(Path::new(ROOT).join("scripts/oracle/check_wide.py"));
+    Run::of(command.args(["--programs", "100"])).expect(0, &["0 faults"]);
 }
 
 #[test]

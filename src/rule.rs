@@ -121,7 +121,8 @@ static RULES: [RuleInfo; 11] = [
         security_severity: 8.8,
         description: "A value that wrapped around, or a negative one converted to an unsigned type, reaches the size \
             argument of a function such as `malloc`, `memcpy` or `read`, directly or through a wrapper. The buffer \
-            is then smaller than the code believes, or the copy far longer.",
+            is then smaller than the code believes, or the copy far longer. The rule also covers the product in the \
+            size of a variable-length array, in its declaration and in `sizeof(double[n])`.",
         advice: "Reject the operands before computing the size, or let `calloc` or `reallocarray` multiply.",
     },
     RuleInfo {

@@ -29,6 +29,18 @@ void *by_typedef(size_t n) {
   return malloc(sizeof(row)); //= size-overflow flagged
 }
 
+void declared_by_typedef(size_t n) {
+  typedef double row[n];
+  row one; //= size-overflow flagged
+  use(one);
+}
+
+size_t row_of(unsigned short n, unsigned short m) {
+  double grid[n][m];
+  use(grid);
+  return sizeof grid[0];
+}
+
 void *by_parameter(size_t n, double (*rows)[n]) {
   return malloc(sizeof *rows); //= size-overflow flagged
 }

@@ -13,11 +13,24 @@ type Factor = (Expr, IntType);
 impl<'a> Lowerer<'_, 'a> {
     /// Evaluates the bounds in a declaration. Gives the size of the variable, if it is an array and that is known.
     pub fn declare_sizes(&mut self, ty: TypeId, bounds: &'a [ast::Expr]) -> Option<Expr> {
-        if bounds.is_empty() {
+        if !self.types()[ty].variable {
             return None;
         }
-        let factors = self.factors(bounds)?;
         let location = self.types().declared_at.get(&ty).copied();
+        let size = self.size_from_bounds(ty, bounds, location);
+        if !matches!(self.types()[ty].kind, Kind::Array(..)) {
+            return None;
+        }
+        if size.is_none() {
+            // It still needs its check.
+            self.bytes_of(ty, location);
+        }
+        size
+    }
+
+    /// The size of the array that a type is or points to, if the bounds are those of its first levels.
+    fn size_from_bounds(&mut self, ty: TypeId, bounds: &'a [ast::Expr], location: Option<Location>) -> Option<Expr> {
+        let factors = self.factors(bounds).filter(|factors| !factors.is_empty())?;
         let mut array = ty;
         while let Kind::Pointer(target) = self.types()[array].kind {
             array = target;
@@ -33,7 +46,7 @@ impl<'a> Lowerer<'_, 'a> {
         let total = self.product(element_bytes, factors, location);
         for level in levels {
             let size = self.temporary(self.size_type());
-            // libclang does not tell which bound is for which level. No part is larger than the whole, which is checked.
+            // libclang does not tell which bound is for which level. No part is larger than the checked whole.
             let set = if level == array {
                 Instr::Assign(size, total.clone())
             } else {
@@ -42,7 +55,7 @@ impl<'a> Lowerer<'_, 'a> {
             self.emit(set);
             self.array_sizes.insert(level, size);
         }
-        (array == ty).then_some(total)
+        Some(total)
     }
 
     /// `sizeof`, of an expression or a `typedef` of the type `of`, or else of a type with these bounds.

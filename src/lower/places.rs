@@ -179,16 +179,21 @@ impl<'a> Lowerer<'_, 'a> {
         types.is_volatile(member) || types.has_volatile_part(member.ty) && self.fields_to_copy(member).is_none()
     }
 
+    /// The address of a new object of which nothing is known, but that the pointers at `from` may be in it.
+    fn unknown_copy(&mut self, from: Expr, ty: TypeId, why: Unmodelled) -> Expr {
+        let to = self.scratch(ty);
+        self.emit(Instr::Copy { to: to.clone(), from, bytes: self.types()[ty].bytes.unwrap_or(0) });
+        self.emit(Instr::Clobber(Some(to.clone()), why));
+        to
+    }
+
     /// Reads a struct or union into a new object, and gives its address.
     fn read_volatile(&mut self, address: &Expr, whole: Member) -> Expr {
-        let to = self.scratch(whole.ty);
         let Some(members) = self.fields_to_copy(whole) else {
             let from = address.clone().offset((whole.offset / 8) as i64);
-            // The copy shows where the pointers in it go.
-            self.emit(Instr::Copy { to: to.clone(), from, bytes: self.types()[whole.ty].bytes.unwrap_or(0) });
-            self.emit(Instr::Clobber(Some(to.clone()), Unmodelled::Volatile));
-            return to;
+            return self.unknown_copy(from, whole.ty, Unmodelled::Volatile);
         };
+        let to = self.scratch(whole.ty);
         for member in members {
             let value = self.read(&Lvalue::Memory(address.clone(), member, None));
             let copy = Member { offset: member.offset - whole.offset, in_volatile: false, ..member };
@@ -223,6 +228,9 @@ impl<'a> Lowerer<'_, 'a> {
 
     pub fn copy(&mut self, to: Expr, alias: Alias, from: Expr, ty: TypeId) {
         let Some(members) = self.fields_to_copy(Member::whole(ty, alias)) else {
+            // A vector, like a `may_alias` struct, can move bytes from one field to another.
+            let keeps_fields = self.types().record(ty).is_some_and(|record| !record.may_alias);
+            let from = if keeps_fields { from } else { self.unknown_copy(from, ty, Unmodelled::Type) };
             return self.emit(Instr::Copy { to, from, bytes: self.types()[ty].bytes.unwrap_or(0) });
         };
         let values: Vec<_> =

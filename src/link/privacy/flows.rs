@@ -134,6 +134,12 @@ impl Flows<'_> {
         node.pointer()
     }
 
+    /// Whether it is the address of an object that the program does not name.
+    pub fn is_temporary(&self, addr: &Expr) -> bool {
+        let Expr::Addr(Object::Local(local)) = addr else { return false };
+        self.program.functions[self.current].body.locals[local.index()].name.starts_with('%')
+    }
+
     fn register(&self, var: Var) -> Option<Node> {
         self.frames[self.current].registers[var.index()]
     }

@@ -40,6 +40,10 @@ impl Flows<'_> {
         if call.result.is_some() && result.is_some() != (contract.result == Some(Scalar::Pointer)) {
             return self.add_unknown_call(arguments, result);
         }
+        // A struct is returned through the first argument, which no `assigns` names.
+        if contract.result.is_none() && call.args.first().is_some_and(|(first, _)| self.is_temporary(first)) {
+            return self.add_unknown_call(arguments, result);
+        }
         let pointer = |position: usize| arguments[position].pointer().unwrap_or(Node::UNKNOWN.pointer());
         match role(contract, call) {
             Role::Allocates { resized } => {

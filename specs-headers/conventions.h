@@ -4,5 +4,5 @@
     pred_prim memLoc<heap, size>; @*/
 
 /* Executions in which the condition is false do not count. */
-/*@ ensures condition != 0; @*/
+/*@ ensures condition != 0; quiet; @*/
 void __VERIFIER_assume(int condition);

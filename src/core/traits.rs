@@ -1,6 +1,6 @@
 //! The clauses that only a function without a body can have.
 
-use super::Spec;
+use super::{Region, Spec};
 use serde::{Deserialize, Serialize};
 
 /// What is special about a bodiless function, beyond `requires`, `ensures` and `assigns`.
@@ -10,6 +10,10 @@ pub struct Traits {
     pub input: bool,
     /// The contract allows more than the function does, so a witness may not choose its results.
     pub loose: bool,
+    /// Results that meet these, and the `ensures`, can really happen. Only witnesses use them.
+    pub happens: Vec<Spec>,
+    /// The part of the written memory that a witness may choose, after a call that succeeds.
+    pub delivers: Vec<Region>,
     /// The parameters that are allocation sizes or copy lengths.
     pub sizes: Vec<u32>,
     pub frees: Option<Spec>,
@@ -21,4 +25,14 @@ pub struct Traits {
     pub calls_back: bool,
     /// Whether it keeps a pointer argument after it returns.
     pub retains: bool,
+    /// Whether it leaves `errno` and the library's other globals alone.
+    pub quiet: bool,
+    /// Whether it can wait for another thread or process, whose writes are then seen.
+    pub waits: bool,
+    /// Whether it may write any memory that has escaped, without running the program's code.
+    pub overwrites: bool,
+    /// Whether it may write memory that the library was given earlier, such as the buffer of a stream.
+    pub reuses: bool,
+    /// The parameter that is the stream which it writes to.
+    pub stream: Option<u32>,
 }

@@ -3,30 +3,18 @@
 
 use super::inputs::Key;
 use super::memory::{Background, Kind};
-use super::spec_values::{Scope, identity};
-use super::{Data, Halt, Machine, Step, Value};
-use crate::core::{Call, Case, Comparison, Contract, IntType, Label, Region, Scalar, Spec, Sym};
+use super::promises::Promises;
+use super::spec_values::{Moment, Scope, identity};
+use super::{Choice, Data, Halt, Machine, Step, Value};
+use crate::core::{Call, Case, Comparison, Contract, IntType, Label, Object, Region, Scalar, Spec, Sym};
 use crate::link::formats::Scanned;
 
 /// Larger allocations fail, as they would on most machines.
 const LARGEST_ALLOCATION: i128 = 1 << 32;
-
-/// What the `ensures` of one call have told so far.
-struct Promises<'a> {
-    result: Option<Value>,
-    bounds: (i128, i128),
-    is_nonzero: bool,
-    may_be_null: bool,
-    /// The bytes that an allocation has, and whether it may fail.
-    allocation: Option<(&'a Spec, bool)>,
-    /// `\copied` and `\filled`.
-    contents: Vec<&'a Spec>,
-    rest: Vec<&'a Spec>,
-}
-
-fn mentions_result(spec: &Spec) -> bool {
-    spec.any(|part| *part == Spec::Result)
-}
+/// An allocation that cannot fail is on the stack.
+const LARGEST_STACK_ALLOCATION: i128 = 1 << 22;
+/// A call that fills a buffer gives this many elements, if it can and the search wants nothing else.
+const PREFERRED_COUNT: i128 = 1 << 16;
 
 impl<'a> Machine<'a> {
     /// A function without a contract. The program's own may return anything; the library's does
@@ -38,7 +26,9 @@ impl<'a> Machine<'a> {
         let is_written = |index: usize| {
             declaration.is_none_or(|it| !it.pure && !it.read_only.get(index).is_some_and(|read_only| *read_only))
         };
-        if declaration.is_some_and(|it| it.in_library) {
+        if let Some(declaration) = declaration.filter(|it| it.in_library) {
+            self.forget_library_globals()?;
+            self.note_unknown_call(&declaration.name, arguments);
             if arguments.iter().any(|argument| {
                 matches!(argument.data, Data::Pointer(id, _)
                 if matches!(self.memory.object(id).kind, Kind::Function(_)))
@@ -98,116 +88,166 @@ impl<'a> Machine<'a> {
     ) -> Step<Value> {
         let traits = &contract.traits;
         let key = self.next_key(call.site);
-        if traits.calls_back || case.ensures.iter().any(|clause| clause.formula.has_heap()) {
+        let overwrites = traits.overwrites && given.iter().any(|argument| self.is_writable(*argument));
+        if traits.calls_back || overwrites || case.ensures.iter().any(|clause| clause.formula.has_heap()) {
             return Err(Halt::Ended);
         }
-        let mut promises = Promises {
-            result: None,
-            bounds: (i128::MIN, i128::MAX),
-            is_nonzero: false,
-            may_be_null: false,
-            allocation: None,
-            contents: Vec::new(),
-            rest: Vec::new(),
-        };
-        let writes = contract.assigns.as_ref().map_or(&[][..], |assigns| &assigns.regions);
-        for clause in &case.ensures {
-            let [only] = clause.formula.0.as_slice() else { return Err(Halt::Ended) };
-            only.pure.iter().try_for_each(|(spec, _)| self.gather(&mut scope, spec, contract, &mut promises))?;
-        }
+        let mut promises = self.promises(&mut scope, contract, case)?;
         // Everything is read from the state before the call, and then written.
+        let writes = contract.assigns.as_ref().map_or(&[][..], |assigns| &assigns.regions);
         let areas = writes.iter().map(|region| self.area(&mut scope, region)).collect::<Step<Vec<_>>>()?;
-        // What the library really does keeps its contract, so only results that are chosen need testing.
-        promises
-            .rest
-            .retain(|spec| !contract.library || promises.result.is_none() && mentions_result(spec) && !traits.loose);
         let has_label = |part: &Spec| {
             matches!(part, Spec::At(..)) || matches!(part, Spec::Apply(_, labels, _) if !labels.is_empty())
         };
         if promises.rest.iter().any(|spec| spec.any(has_label)) && !writes.is_empty() {
-            scope.labels.push((
-                Label::Pre,
-                super::spec_values::Moment { memory: Some(self.memory.snapshot()), ..scope.here.clone() },
-            ));
+            scope.labels.push((Label::Pre, Moment { memory: Some(self.memory.snapshot()), ..scope.here.clone() }));
         }
-        let scanned =
-            traits.scans.map(|(format, text)| self.scan_targets(call, format, text.map(|text| given[text as usize])));
-        let is_free = !traits.loose && !matches!(scanned, Some(None));
-        let most = scanned
-            .as_ref()
-            .and_then(Option::as_ref)
-            .map(|all| all.iter().filter(|item| !matches!(item, Scanned::Count(_))).count() as i128);
-        promises.bounds.1 = promises.bounds.1.min(most.unwrap_or(i128::MAX));
-        let is_chosen = (promises.result.is_none() || promises.may_be_null) && is_free;
-        scope.result = match (promises.result, promises.allocation, contract.result) {
-            (Some(result), ..) if promises.may_be_null => {
-                let succeeds = self.input_preferring(
-                    key,
-                    Scalar::Int(IntType::BOOL),
-                    (0, 1),
-                    false,
-                    Some(matches!(key, Key::Result(_, _, ..8)).into()),
-                );
-                let holds = self.truth(succeeds)?;
-                self.note(succeeds, holds, Some(super::Choice::Condition(identity(call), holds)));
-                promises.rest.retain(|_| holds);
-                if holds { result } else { Value::int(0) }
-            }
-            (Some(result), ..) => result,
-            (_, Some((bytes, may_fail)), _) if !traits.loose => self.allocate(&mut scope, key, bytes, may_fail)?,
-            (_, _, Some(ty)) if is_free => {
-                let bounds = if promises.is_nonzero && promises.bounds.1 > 0 {
-                    (promises.bounds.0.max(1), promises.bounds.1)
-                } else {
-                    promises.bounds
-                };
-                let success = most.or((ty == Scalar::Pointer || !writes.is_empty() && bounds.1 < i128::from(i32::MAX))
-                    .then_some(bounds.1.clamp(1, 1 << 16)));
-                self.input_preferring(
-                    key,
-                    ty,
-                    if ty == Scalar::Pointer { (bounds.0.max(0), 1) } else { bounds },
-                    traits.input,
-                    success,
-                )
-            }
-            _ => Value::UNKNOWN,
+        let mut scanned = None;
+        let mut is_free = !traits.loose;
+        if let Some((format, text)) = traits.scans {
+            scanned = self.scan_targets(call, format, text.and_then(|text| given.get(text as usize).copied()));
+            is_free &= scanned.is_some();
+        }
+        if let Some(items) = &scanned {
+            let most = items.iter().filter(|item| !matches!(item, Scanned::Count(_))).count();
+            promises.bounds.1 = promises.bounds.1.min(most as i128);
+            // Text matches anything, so only the end of the input stops the first conversion.
+            promises.is_nonzero |= matches!(items.first(), Some(Scanned::Text(_)));
+        }
+
+        let name = self.program.library_name(sym).filter(|_| !traits.quiet).unwrap_or_default();
+        scope.result = match self.result_by_state(name, given)? {
+            Some(result) => result,
+            None => self.choose_result(call, contract, key, &mut scope, &mut promises, is_free)?,
+        };
+        scope.result = self.note_state(name, given, scope.result, promises.bounds.1)?;
+        let result = scope.result;
+        let is_null = result.data == Data::Int(0) && contract.result == Some(Scalar::Pointer);
+        let is_unknown = result.data == Data::Unknown && contract.result.is_some();
+        let is_chosen = match promises.allocation {
+            Some(_) => is_null,
+            None => is_free && !traits.quiet && (promises.is_open || promises.may_be_null) && contract.result.is_some(),
         };
         let is_real = self.program.declarations.get(&sym).is_some_and(|it| it.in_library);
-        let is_chosen = if promises.allocation.is_some() {
-            scope.result.data == Data::Int(0)
-        } else {
-            is_chosen && contract.result.is_some() || !is_real
-        };
-        if is_chosen || traits.input {
-            self.record_call(Some(sym), call, scope.result);
+        if is_chosen || traits.input || !is_real && promises.allocation.is_none() {
+            self.record_call(Some(sym), call, result);
         } else {
             self.record_real_call(sym);
         }
+        let has_failed = is_null && (promises.allocation.is_some() || promises.may_be_null);
+        if has_failed || is_unknown && contract.library && is_free {
+            promises.contents.clear();
+            promises.rest.retain(|_| !contract.library);
+        }
+
+        let is_input = is_free && !contract.library && traits.delivers.is_empty();
+        self.write_areas(contract, &mut scope, &promises, areas, is_input.then_some(key), given)?;
+        let is_error = is_null || result.number().is_some_and(|number| number < 0);
+        if is_free && !is_error && !is_unknown {
+            self.deliver(contract, &mut scope, key, given)?;
+            if name == "fgets" {
+                self.note_line();
+            }
+        }
+        self.write_by_format(call, contract, key, given, scanned, result)?;
+        self.release(contract, call, &mut scope, promises.allocation.is_some())?;
+        // A call that succeeds can leave `errno` as it was. A count that falls short may be a failure too.
+        let is_signed = promises.bounds.0 < 0 && contract.result.and_then(Scalar::int).is_some_and(|ty| ty.signed);
+        let is_short = !is_signed && result.number().is_some_and(|count| count < promises.bounds.1);
+        let may_have_failed = result.data == Data::Unknown || is_chosen && (is_error || is_short);
+        if contract.library && !traits.quiet && may_have_failed {
+            self.forget_library_globals()?;
+        }
+        for spec in promises.rest {
+            let holds = self.spec(&mut scope, spec)?;
+            if holds.number().is_some() || !contract.library {
+                self.assume(holds, identity(spec))?;
+            }
+        }
+        Ok(result)
+    }
+
+    fn is_writable(&self, argument: Value) -> bool {
+        let Data::Pointer(id, _) = argument.data else { return false };
+        self.memory.object(id).kind != Kind::ReadOnly
+    }
+
+    fn forget_library_globals(&mut self) -> Step<()> {
+        let program = self.program;
+        for &sym in &program.sharing.known_globals {
+            let global = self.address(Object::Global(sym));
+            self.forget_object(global)?;
+        }
+        Ok(())
+    }
+
+    /// The result that the promises give, or else an input within them if `is_free`.
+    fn choose_result(
+        &mut self,
+        call: &Call,
+        contract: &Contract,
+        key: Key,
+        scope: &mut Scope,
+        promises: &mut Promises<'a>,
+        is_free: bool,
+    ) -> Step<Value> {
+        match (promises.result, promises.allocation, contract.result) {
+            (Some(result), ..) if promises.may_be_null => {
+                let preferred = Some(matches!(key, Key::Result(_, _, ..8)).into());
+                let succeeds = self.input_preferring(key, Scalar::Int(IntType::BOOL), (0, 1), false, preferred);
+                let holds = self.truth(succeeds)?;
+                self.note(succeeds, holds, Some(Choice::Condition(identity(call), holds)));
+                promises.rest.retain(|_| holds);
+                Ok(if holds { result } else { Value::int(0) })
+            }
+            (Some(result), ..) => Ok(result),
+            (_, Some((bytes, may_fail)), _) if is_free => self.allocate(scope, key, bytes, may_fail),
+            (_, _, Some(ty)) if is_free => {
+                let (mut lowest, mut highest) = promises.bounds;
+                if promises.is_nonzero && highest > 0 {
+                    lowest = lowest.max(1);
+                }
+                let fills = contract.assigns.as_ref().is_some_and(|assigns| !assigns.regions.is_empty());
+                let counts = contract.traits.scans.is_some() || fills && highest < i128::from(i32::MAX);
+                let success = (ty == Scalar::Pointer || counts).then_some(highest.clamp(1, PREFERRED_COUNT));
+                if ty == Scalar::Pointer {
+                    lowest = lowest.max(0);
+                    highest = 1;
+                }
+                Ok(self.input_preferring(key, ty, (lowest, highest), contract.traits.input, success))
+            }
+            _ => Ok(Value::UNKNOWN),
+        }
+    }
+
+    /// Gives the areas the contents that were promised. The rest is an input of the call `key`, or else unknown.
+    fn write_areas(
+        &mut self,
+        contract: &Contract,
+        scope: &mut Scope,
+        promises: &Promises<'a>,
+        areas: Vec<Option<(Value, i128)>>,
+        key: Option<Key>,
+        given: &[Value],
+    ) -> Step<()> {
         let mut contents = Vec::new();
-        let has_failed = scope.result.data == Data::Int(0) && promises.allocation.is_some();
-        for spec in promises.contents.iter().filter(|_| !has_failed) {
+        for spec in &promises.contents {
             let (Spec::Copied(to, source, bytes) | Spec::Filled(to, source, bytes)) = spec else { continue };
-            let to = self.spec(&mut scope, to)?;
-            let source = self.spec(&mut scope, source)?;
-            let bytes = self.spec(&mut scope, bytes)?.number().ok_or(Halt::Ended)?;
+            let to = self.spec(scope, to)?;
+            let source = self.spec(scope, source)?;
+            let bytes = self.spec(scope, bytes)?.number().ok_or(Halt::Ended)?;
             let taken = if matches!(spec, Spec::Copied(..)) { Some(self.take_bytes(source, bytes)?) } else { None };
-            contents.push((
-                to,
-                bytes,
-                taken,
-                source.number().map_or(Background::Unknown, |byte| Background::Byte(byte as u8)),
-            ));
+            let filler = source.number().map_or(Background::Unknown, |byte| Background::Byte(byte as u8));
+            contents.push((to, bytes, taken, filler));
         }
         for (index, area) in areas.into_iter().enumerate() {
             let (start, bytes) = area.ok_or(Halt::Ended)?;
-            match start.data {
-                Data::Int(0) => {}
+            match (start.data, key) {
+                (Data::Int(0), _) => {}
+                (Data::Unknown, _) if bytes > 0 => return Err(Halt::Ended),
                 _ if bytes >= i128::from(Region::OPEN_END) => self.forget_object(start)?,
-                _ if is_free && (traits.input || !contract.library) => {
-                    self.fill_with_input(key, index, start, bytes, traits.input, given)?
-                }
-                _ => self.fill(start, bytes, Background::Unknown)?,
+                (_, Some(key)) => self.fill_with_input(key, index, start, bytes, contract.traits.input, given)?,
+                (_, None) => self.fill(start, bytes, Background::Unknown)?,
             }
         }
         for (to, bytes, taken, filler) in contents {
@@ -216,103 +256,24 @@ impl<'a> Machine<'a> {
                 None => self.fill(to, bytes, filler)?,
             }
         }
-        self.write_by_format(call, contract, key, given, scanned.flatten(), scope.result)?;
-        self.release(contract, call, &mut scope, promises.allocation.is_some())?;
-        for spec in promises.rest {
-            let holds = self.spec(&mut scope, spec)?;
-            if holds.number().is_some() || !contract.library {
-                self.assume(holds, identity(spec))?;
-            }
-        }
-        Ok(scope.result)
-    }
-
-    fn gather(
-        &mut self,
-        scope: &mut Scope,
-        spec: &'a Spec,
-        contract: &Contract,
-        promises: &mut Promises<'a>,
-    ) -> Step<()> {
-        let reads_new_state =
-            |spec: &Spec| contract.assigns.is_some() && spec.any(|part| matches!(part, Spec::Load(..)));
-        let is_known = |spec: &Spec| !mentions_result(spec) && !reads_new_state(spec);
-        match spec {
-            Spec::And(all) => return all.iter().try_for_each(|part| self.gather(scope, part, contract, promises)),
-            Spec::Fresh(pointer, bytes) if **pointer == Spec::Result => {
-                promises.allocation = Some((bytes, promises.allocation.is_some_and(|known| known.1)))
-            }
-            Spec::Copied(..) | Spec::Filled(..) => promises.contents.push(spec),
-            Spec::Or(all)
-                if all.len() == 2 && all[1].any(|part| matches!(part, Spec::Fresh(..))) && mentions_result(&all[0]) =>
-            {
-                promises.allocation = Some((&all[0], true));
-                return self.gather(scope, &all[1], contract, promises);
-            }
-            Spec::Or(all) if all.len() == 2 && is_known(&all[0]) => {
-                self.prepare_decimal(scope, &all[0], contract)?;
-                return match self.decide(scope, &all[0])? {
-                    Some(true) => Ok(()),
-                    Some(false) => self.gather(scope, &all[1], contract, promises),
-                    // A result that depends on something unknown is unknown too.
-                    None => {
-                        promises.result = Some(Value::UNKNOWN);
-                        Ok(())
-                    }
-                };
-            }
-            Spec::Or(all)
-                if contract.result == Some(Scalar::Pointer)
-                    && all.len() == 2
-                    && all[0] == Spec::compare(Comparison::Eq, Spec::Result, Spec::int(0))
-                    && !contract.traits.loose
-                    && promises.result.is_none() =>
-            {
-                // `res == null or res == s`, as for `fgets`.
-                promises.may_be_null = true;
-                return self.gather(scope, &all[1], contract, promises);
-            }
-            Spec::Compare(op, a, b) if **a == Spec::Result && is_known(b) || **b == Spec::Result && is_known(a) => {
-                let is_left = **a == Spec::Result;
-                let value = self.spec(scope, if **a == Spec::Result { b } else { a })?;
-                let bounds = &mut promises.bounds;
-                let gap = i128::from(matches!(op, Comparison::Lt | Comparison::Gt));
-                match (op, value.number()) {
-                    (Comparison::Eq, _) => {
-                        promises.result.get_or_insert(value);
-                    }
-                    (Comparison::Ne, number) => promises.is_nonzero |= number == Some(0),
-                    (_, Some(number)) if matches!(op, Comparison::Le | Comparison::Lt) == is_left => {
-                        bounds.1 = bounds.1.min(number - gap)
-                    }
-                    (_, Some(number)) => bounds.0 = bounds.0.max(number + gap),
-                    (_, None) => promises.result = Some(Value::UNKNOWN),
-                }
-                promises.rest.push(spec);
-            }
-            _ => promises.rest.push(spec),
-        }
         Ok(())
     }
 
-    /// Spells input text as a number of the result's type before a condition reads it.
-    fn prepare_decimal(&mut self, scope: &mut Scope, spec: &Spec, contract: &Contract) -> Step<()> {
-        let mut text = None;
-        spec.walk(&mut |part| {
-            text = text.take().or(if let Spec::Decimal(text) = part { Some((**text).clone()) } else { None })
-        });
-        if let Some((text, ty)) = text.zip(contract.result.and_then(Scalar::int)) {
-            let text = self.spec(scope, &text)?;
-            self.decimal(text, ty)?;
+    fn deliver(&mut self, contract: &Contract, scope: &mut Scope, key: Key, given: &[Value]) -> Step<()> {
+        for (index, region) in contract.traits.delivers.iter().enumerate() {
+            let (start, bytes) = self.area(scope, region)?.ok_or(Halt::Ended)?;
+            self.fill_with_input(key, index, start, bytes, contract.traits.input, given)?;
         }
         Ok(())
     }
 
     fn allocate(&mut self, scope: &mut Scope, key: Key, bytes: &Spec, may_fail: bool) -> Step<Value> {
         let size = self.spec(scope, bytes)?;
-        let is_small = self.compare(Comparison::Le, size, Value::int(LARGEST_ALLOCATION))?;
+        let half_of_memory = 1 << (self.program.target.pointer - 1);
+        let largest = if may_fail { LARGEST_ALLOCATION } else { LARGEST_STACK_ALLOCATION };
+        let is_small = self.compare(Comparison::Le, size, Value::int(largest.min(half_of_memory - 1)))?;
         let fits = self.truth(is_small)? && size.number().is_some_and(|size| size >= 0);
-        self.note(is_small, fits, Some(super::Choice::Condition(identity(bytes), fits)));
+        self.note(is_small, fits, Some(Choice::Condition(identity(bytes), fits)));
         let id = self.input_id(key, Scalar::Pointer);
         if !fits || self.choose(id, ((!may_fail).into(), 1), Some(1)) == 0 {
             return if may_fail {

@@ -391,7 +391,8 @@ impl<'a> Machine<'a> {
                     let value = if is_uninitialised && ty == Scalar::Pointer {
                         Value::UNKNOWN
                     } else {
-                        self.input(Key::Inside(parent, *at), ty, outside)
+                        let chosen = self.input(Key::Inside(parent, *at), ty, outside);
+                        self.within_line(source, *at, *width, chosen)
                     };
                     *content = Content::Scalar(value);
                     self.memory.sources[source].cells.insert(*at, (*width, *content));

@@ -10,9 +10,12 @@ mod expressions;
 mod formulas;
 pub mod inputs;
 mod library;
+mod library_state;
 mod memory;
 mod outside;
 mod pointers;
+mod promises;
+pub mod random;
 mod record;
 mod returning;
 mod scanning;
@@ -26,7 +29,8 @@ pub use record::{Recording, Replay, ReplayCall, ReplayCell, ReplayValue};
 
 use crate::core::eval::{self, Outcome};
 use crate::core::{
-    Arith, BlockId, Body, CheckId, Comparison, Exit, Expr, FunctionId, Instr, Label, Op, Primitive, Site, Var,
+    Arith, BlockId, Body, CheckId, Comparison, Exit, Expr, FunctionId, Instr, Label, Op, Primitive, Site, Unmodelled,
+    Var,
 };
 use crate::link::{Entry, Program};
 use crate::logic::term::{Term, Terms};
@@ -128,6 +132,7 @@ pub struct Machine<'a> {
     collections: Vec<Vec<i128>>,
     occurrences: FxHashMap<(FunctionId, u32), u32>,
     tracer: Option<Tracer>,
+    library: library_state::LibraryState,
     shadowing: bool,
     step_limit: u64,
     /// Whether the globals that outside code or a contract can set have any value.
@@ -197,6 +202,7 @@ impl<'a> Machine<'a> {
             collections: Vec::new(),
             occurrences: FxHashMap::default(),
             tracer: None,
+            library: library_state::LibraryState::default(),
             shadowing: true,
             step_limit,
             free_globals: (false, false),
@@ -473,6 +479,8 @@ impl<'a> Machine<'a> {
                 }
                 self.forget_object(pointer)?;
             }
+            // No other thread runs beside a witness.
+            Instr::Clobber(None, Unmodelled::Atomic) => {}
             Instr::Clobber(None, _) => return Err(Halt::Ended),
             Instr::Primitive(primitive) => self.primitive(primitive)?,
             Instr::Call(call) => self.call(call)?,

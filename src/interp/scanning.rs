@@ -2,12 +2,21 @@
 
 use super::inputs::Key;
 use super::memory::Background;
-use super::spec_values::{digits_bounds, identity};
-use super::{Choice, Halt, Machine, Step, Value};
+use super::spec_values::identity;
+use super::{Choice, Data, Halt, Machine, Step, Value};
 use crate::core::{Access, Alias, Call, Comparison, Contract, Scalar};
 use crate::link::formats::{self, Scanned};
 
 const ANY_SIGN: (i128, i128) = (i128::MIN, i128::MAX);
+
+/// More digits than this spell any number of a type that `scanf` stores.
+const MOST_DIGITS: u32 = 24;
+
+/// The numbers that this many characters can spell. A sign takes one.
+fn spelled_bounds(characters: u32, radix: u32) -> (i128, i128) {
+    let limit = i128::from(radix).pow(characters.clamp(1, MOST_DIGITS));
+    (1 - limit / i128::from(radix), limit - 1)
+}
 
 impl Machine<'_> {
     /// How many bytes of a text are still to be chosen, up to what a few numbers need.
@@ -57,11 +66,11 @@ impl Machine<'_> {
             let (text, _) = self.free_text(call, format, text)?;
             let share = ((self.unread_room(text)? - 1) as usize / items.len().max(1)) as u32;
             for item in &mut items {
-                let Scanned::Number(_, width) = item else { return None };
+                let Scanned::Number(_, width, _) = item else { return None };
                 *width = Some(width.unwrap_or(share).min(share));
             }
         }
-        items.iter().all(|item| !matches!(item, Scanned::Number(_, Some(0)))).then_some(items)
+        items.iter().all(|item| !matches!(item, Scanned::Number(_, Some(0), _))).then_some(items)
     }
 
     pub(super) fn write_by_format(
@@ -74,6 +83,10 @@ impl Machine<'_> {
         result: Value,
     ) -> Step<()> {
         let targets = self.program.format_targets(call, contract);
+        let is_lost = |index: usize| given[index].data == Data::Unknown && call.args[index].1 == Scalar::Pointer;
+        if contract.traits.scans.is_some() && targets.clone().any(is_lost) {
+            return Err(Halt::Ended);
+        }
         let Some((items, mut left)) = scanned.zip(result.number()) else {
             return given[targets].iter().try_for_each(|target| self.forget_object(*target));
         };
@@ -93,12 +106,12 @@ impl Machine<'_> {
                 Scanned::Count(_) => self.forget_object(given[index])?,
                 _ if left <= 0 => break,
                 Scanned::Text(_) => self.forget_object(given[index])?,
-                Scanned::Number(ty, width) => {
+                Scanned::Number(ty, width, radix) => {
                     let bits = if let Scalar::Float(bits) = ty { bits } else { ty.int().map_or(0, |ty| ty.bits) };
                     self.fill_with_input(key, index, given[index], (bits / 8).into(), true, given)?;
                     let (id, offset) = self.reach(given[index], 1)?;
                     let parent = self.memory.sources[self.memory.sources.len() - 1].input;
-                    let (lo, hi) = width.map_or(ANY_SIGN, digits_bounds);
+                    let (lo, hi) = width.map_or(ANY_SIGN, |width| spelled_bounds(width, radix));
                     let sign = std::mem::replace(&mut sign, ANY_SIGN);
                     let value = self.input_within(Key::Inside(parent, 0), ty, (lo.max(sign.0), hi.min(sign.1)), true);
                     self.preset(id, offset, Access::plain(ty, bits, Alias::Plain), value);

@@ -1,10 +1,12 @@
 //! What a function or a loop may write, by alias class and by name.
 
+use super::sharing::{self, ErrnoReach};
+use super::unlisted::Unlisted;
 use super::{Entry, Program, formats};
 use crate::core::graph::Step;
 use crate::core::{
     Access, Alias, Arith, Body, Call, Contract, Function, FunctionId, Instr, IntType, LocalId, Object, RecordKey,
-    Scalar, Spec, Sym, fingerprint, graph,
+    Scalar, Spec, Sym, Unmodelled, fingerprint, graph,
 };
 use petgraph::graph::NodeIndex;
 use rayon::prelude::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
@@ -29,6 +31,10 @@ pub struct Effects {
     pub locals: BTreeSet<LocalId>,
     /// Whether it calls the library, which changes `errno` and its other globals.
     pub library: bool,
+    /// The pointers through which that change can be seen.
+    pub errno: ErrnoReach,
+    /// Whether it waits for other threads. No `assigns` clause limits what they write.
+    pub waits: bool,
 }
 
 /// Drops what does not matter to aliasing, so that the sets stay small.
@@ -43,14 +49,6 @@ fn class(access: Access) -> Access {
 }
 
 impl Effects {
-    pub fn everything_escaped() -> Effects {
-        Effects { anything: true, ..Effects::default() }
-    }
-
-    pub fn library_only() -> Effects {
-        Effects { library: true, ..Effects::default() }
-    }
-
     pub fn by_name_only(&self) -> Effects {
         Effects { named: self.named.clone(), globals: self.globals.clone(), ..Effects::default() }
     }
@@ -96,6 +94,8 @@ impl Effects {
 
     fn merge(&mut self, other: &Effects) {
         self.library |= other.library;
+        self.errno = self.errno.max(other.errno);
+        self.waits |= other.waits;
         self.anything |= other.anything;
         self.globals.extend(&other.globals);
         self.named.extend(&other.named);
@@ -136,48 +136,29 @@ impl Effects {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Callee {
     Defined(FunctionId),
-    Outside,
-    Library,
+    Unlisted(Unlisted),
 }
 
+/// What a piece of code writes itself, and what it calls.
+type Own = (Effects, BTreeSet<Callee>);
+
 impl Program {
-    /// What a bodiless function may write apart from what its contract lists, if anything.
-    pub fn unlisted_effects(&self, sym: Sym) -> Option<&Arc<Effects>> {
-        self.unlisted(sym).map(|callee| if callee == Callee::Library { &self.library } else { &self.outside })
-    }
-
-    fn unlisted(&self, sym: Sym) -> Option<Callee> {
-        match self.contract(sym).filter(|_| !self.index.contains_key(&sym)) {
-            Some(contract) if contract.traits.calls_back => Some(Callee::Library),
-            Some(contract) if contract.library || contract.assigns.is_some() => None,
-            _ if self.declarations.get(&sym).is_some_and(|declaration| declaration.pure)
-                && !self.index.contains_key(&sym) =>
-            {
-                None
-            }
-            _ if self.is_system(sym) => Some(Callee::Library),
-            _ => Some(Callee::Outside),
-        }
-    }
-
-    /// What a call through a pointer to unknown functions may write.
-    pub fn indirect_effects(&self) -> &Arc<Effects> {
-        if self.closed { &self.library } else { &self.outside }
-    }
-
     /// The arguments that a format lets `scanf` or `printf` write through.
     pub fn format_targets(&self, call: &Call, contract: &Contract) -> std::ops::Range<usize> {
         let format =
             |index: u32| call.args.get(index as usize).and_then(|(argument, _)| formats::literal(self, argument));
         let writes = contract.traits.scans.is_some()
             || contract.traits.prints.is_some_and(|index| formats::may_store(format(index)));
-        if writes { contract.params.len()..call.args.len() } else { 0..0 }
+        if writes { contract.params.len().min(call.args.len())..call.args.len() } else { 0..0 }
     }
 
-    fn own_effects<'b>(&self, body: &'b Body, instrs: impl Iterator<Item = &'b Instr>) -> (Effects, BTreeSet<Callee>) {
+    fn own_effects<'b>(&self, body: &'b Body, instrs: impl Iterator<Item = &'b Instr>) -> Own {
         let mut effects = Effects::default();
         let mut callees = BTreeSet::new();
         for instr in instrs {
+            if let Instr::Clobber(_, Unmodelled::Atomic) = instr {
+                callees.insert(Callee::Unlisted(Unlisted::Waiting));
+            }
             match instr {
                 Instr::Store(place, _) => effects.write(self, body, place.addr.root(), place.access),
                 Instr::Copy { to, .. } | Instr::Zero { to, .. } | Instr::Clobber(Some(to), _) => {
@@ -186,7 +167,10 @@ impl Program {
                 Instr::Declare(local, _) => {
                     effects.locals.insert(*local);
                 }
-                Instr::Clobber(None, _) => effects.anything = true,
+                Instr::Clobber(None, Unmodelled::Atomic) => {}
+                Instr::Clobber(None, _) => {
+                    callees.insert(Callee::Unlisted(self.indirect()));
+                }
                 Instr::Call(call) => match call.known_targets() {
                     Some(targets) => {
                         for &sym in targets {
@@ -194,7 +178,7 @@ impl Program {
                         }
                     }
                     None => {
-                        callees.insert(if self.closed { Callee::Library } else { Callee::Outside });
+                        callees.insert(Callee::Unlisted(self.indirect()));
                     }
                 },
                 _ => {}
@@ -207,7 +191,6 @@ impl Program {
         if let Some(index) = self.analysed(sym) {
             return Some(Callee::Defined(index));
         }
-        effects.library = true;
         if let Some(contract) = self.contract(sym) {
             for region in contract.assigns.iter().flat_map(|assigns| &assigns.regions) {
                 let root = match region.base.pointer_base() {
@@ -223,7 +206,7 @@ impl Program {
                 effects.write(self, body, argument.root(), Access::BYTE);
             }
         }
-        self.unlisted(sym)
+        self.unlisted_at(body, call, sym).map(Callee::Unlisted)
     }
 }
 
@@ -233,12 +216,74 @@ impl Spec {
     }
 }
 
+/// Whether a function can lead to a place where another thread runs.
+fn can_wait(own: &[Own], roots: &BTreeSet<Callee>) -> bool {
+    let mut seen = BTreeSet::new();
+    let mut pending: Vec<Callee> = roots.iter().copied().collect();
+    while let Some(callee) = pending.pop() {
+        match callee {
+            Callee::Defined(function) if seen.insert(function) => pending.extend(&own[function.index()].1),
+            Callee::Unlisted(Unlisted::Library | Unlisted::Outside | Unlisted::Waiting) => return true,
+            _ => {}
+        }
+    }
+    false
+}
+
+/// What each of `Unlisted::ALL` writes and calls, given the same of the defined functions.
+fn unlisted_code(program: &Program, own: &[Own]) -> Vec<Own> {
+    let mut escaped = BTreeSet::new();
+    let mut external = BTreeSet::new();
+    let mut concurrent = BTreeSet::new();
+    let mut mains = Vec::new();
+    for (id, function) in program.functions.iter_enumerated() {
+        let linkage = &program.linkage[id];
+        if linkage.escapes || linkage.entry == Entry::Unseen {
+            escaped.insert(Callee::Defined(id));
+            concurrent.insert(Callee::Defined(id));
+        }
+        if function.external {
+            external.insert(Callee::Defined(id));
+        }
+        if function.external && function.name == "main" {
+            mains.push(Callee::Defined(id));
+        } else if linkage.entry != Entry::No || function.external && !linkage.reachable {
+            concurrent.insert(Callee::Defined(id));
+        }
+    }
+    // `main` is other code only to a thread or coroutine that waits for it.
+    if can_wait(own, &concurrent) {
+        concurrent.extend(mains);
+    }
+    // It takes code without a contract to start a thread or to install a handler, and a function to give it.
+    let calls_unknown = |(_, callees): &Own| {
+        callees.contains(&Callee::Unlisted(Unlisted::Library)) || callees.contains(&Callee::Unlisted(Unlisted::Outside))
+    };
+    let may_start_thread = !escaped.is_empty() && own.iter().any(calls_unknown);
+    let is_alone = program.closed && !program.sharing.lends && !may_start_thread;
+
+    let plain = Effects { library: true, errno: program.sharing.errno, ..Effects::default() };
+    let anything = Effects { anything: true, ..plain.clone() };
+    let library = Callee::Unlisted(Unlisted::Library);
+    external.insert(library);
+    let describe = |kind: Unlisted| match kind {
+        Unlisted::Plain => (plain.clone(), BTreeSet::new()),
+        Unlisted::Overwriting => (anything.clone(), BTreeSet::new()),
+        Unlisted::CallingBack => (anything.clone(), escaped.clone()),
+        Unlisted::Library => (anything.clone(), concurrent.clone()),
+        Unlisted::Outside => (anything.clone(), external.clone()),
+        Unlisted::Waiting if is_alone => (plain.clone(), BTreeSet::new()),
+        Unlisted::Waiting => (Effects { waits: true, ..plain.clone() }, BTreeSet::from([library])),
+    };
+    Unlisted::ALL.into_iter().map(describe).collect()
+}
+
 pub(super) fn compute(program: &mut Program) {
+    sharing::find(program);
     let count = program.functions.len();
     let node = |callee: Callee| match callee {
         Callee::Defined(function) => function.index(),
-        Callee::Outside => count,
-        Callee::Library => count + 1,
+        Callee::Unlisted(kind) => count + kind as usize,
     };
     let of_function = |function: &Function| {
         let (mut effects, callees) = program.own_effects(&function.body, function.body.instrs());
@@ -250,13 +295,7 @@ pub(super) fn compute(program: &mut Program) {
         (effects, callees)
     };
     let mut own: Vec<_> = program.functions.raw.par_iter().map(of_function).collect();
-    let callable = |test: &dyn Fn(FunctionId) -> bool| {
-        program.functions.keys().filter(|&index| test(index)).map(Callee::Defined).collect()
-    };
-    let escapes = |index: FunctionId| program.linkage[index].escapes || program.linkage[index].entry == Entry::Unseen;
-    let unknown = Effects { library: true, ..Effects::everything_escaped() };
-    own.push((unknown.clone(), callable(&|index| escapes(index) || program.functions[index].external)));
-    own.push((unknown, callable(&escapes)));
+    own.extend(unlisted_code(program, &own));
 
     let mut graph = petgraph::Graph::<(), ()>::new();
     for _ in &own {
@@ -298,12 +337,17 @@ pub(super) fn compute(program: &mut Program) {
         found
     };
     let loops: Vec<_> = program.functions.raw.par_iter().zip(&program.graphs.raw).map(of_loops).collect();
-    program.outside = total[count].clone();
-    program.library = total[count + 1].clone();
+    let of_kind = |kind: Unlisted| total[node(Callee::Unlisted(kind))].clone();
+    program.outside = of_kind(Unlisted::Outside);
+    program.library = of_kind(Unlisted::Library);
+    program.sharing.plain = of_kind(Unlisted::Plain);
+    program.sharing.overwriting = of_kind(Unlisted::Overwriting);
+    program.sharing.calling_back = of_kind(Unlisted::CallingBack);
+    program.sharing.waiting = of_kind(Unlisted::Waiting);
+    program.outside_hash = fingerprint(&(&total[count..], program.closed, program.sharing.lends));
     for ((linkage, effects), loop_effects) in program.linkage.iter_mut().zip(total).zip(loops) {
         linkage.effects_hash = fingerprint(&effects);
         linkage.effects = effects;
         linkage.loop_effects = loop_effects;
     }
-    program.outside_hash = fingerprint(&(&program.outside, &program.library, program.closed));
 }

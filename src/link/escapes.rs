@@ -3,8 +3,9 @@
 //! An object stays private while its address is only ever used on the spot: to load, store or copy, or as
 //! an argument of a library function that does not keep it.
 
-use super::Program;
-use crate::core::{Body, Contract, Expr, Global, Instr, LocalId, Object, Scalar};
+use super::sharing::ErrnoReach;
+use super::{Program, formats};
+use crate::core::{Body, Call, Contract, Expr, Global, Instr, LocalId, Object, Scalar, Sym};
 use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 use rustc_hash::FxHashSet;
 
@@ -16,6 +17,11 @@ pub(super) fn find(program: &mut Program) {
             local.escapes = escaped.contains(&Object::Local(LocalId(index)));
         }
         globals.extend(escaped);
+    }
+    let gives_errno_away = globals.contains(&Object::Global(Sym::external("errno")))
+        || globals.contains(&Object::Function(Sym::external("__errno_location")));
+    if gives_errno_away {
+        program.sharing.errno = ErrnoReach::AnyPointer;
     }
     let has_skipped = program.functions.iter().any(|function| function.skipped.is_some());
     for global in program.globals.values_mut() {
@@ -42,11 +48,13 @@ fn escaping(program: &Program, body: &Body) -> FxHashSet<Object> {
                 Instr::Call(call) => {
                     let gives_pointer =
                         call.result.is_some_and(|var| used[var.index()] && body.type_of(var) == Scalar::Pointer);
-                    let borrows =
-                        call.direct().and_then(|sym| program.contract(sym)).is_some_and(only_borrows) && !gives_pointer;
+                    let contract = call.direct().and_then(|sym| program.contract(sym));
+                    let borrows = contract.is_some_and(only_borrows) && !gives_pointer;
+                    let first_shown = contract.and_then(|contract| first_shown(program, call, contract));
                     note(&call.callee, true, &mut found);
-                    for (argument, _) in &call.args {
-                        note(argument, borrows, &mut found);
+                    for (position, (argument, _)) in call.args.iter().enumerate() {
+                        let is_shown = first_shown.is_some_and(|first| position >= first);
+                        note(argument, borrows && !is_shown, &mut found);
                     }
                 }
                 _ => instr.exprs(&mut |expr| note(expr, false, &mut found)),
@@ -56,10 +64,17 @@ fn escaping(program: &Program, body: &Body) -> FxHashSet<Object> {
     found
 }
 
+/// The position from which a call to `printf` may spell its arguments as addresses.
+fn first_shown(program: &Program, call: &Call, contract: &Contract) -> Option<usize> {
+    let (format, _) = call.args.get(contract.traits.prints? as usize)?;
+    formats::may_show_address(formats::literal(program, format)).then_some(contract.params.len())
+}
+
 fn only_borrows(contract: &Contract) -> bool {
     let mut written = contract.assigns.iter().flat_map(|assigns| &assigns.regions);
     let stores_pointer = written.any(|region| region.access.is_some_and(|access| access.ty == Scalar::Pointer));
-    contract.library && !contract.traits.retains && !contract.traits.calls_back && !stores_pointer
+    let traits = &contract.traits;
+    contract.library && !traits.retains && !traits.calls_back && !traits.overwrites && !stores_pointer
 }
 
 /// Adds the objects whose address the expression gives away. `on_the_spot` exempts its own base.

@@ -10,8 +10,10 @@ mod obligations;
 mod pointers;
 mod privacy;
 mod punning;
+pub mod sharing;
 mod sizes;
 mod symbols;
+mod unlisted;
 
 use crate::core::graph::Graph;
 use crate::core::interface::Interface;
@@ -73,6 +75,7 @@ pub struct Program {
     pub library: Arc<Effects>,
     /// A hash of those two, and of which a call through a pointer has.
     pub outside_hash: u128,
+    pub sharing: sharing::Sharing,
     /// Whether no other code shares the program's external names.
     closed: bool,
     /// Whether all code that can run is analysed, so that every write to private state is seen.

@@ -1,10 +1,15 @@
 //! Calls, and the compiler's built-in functions that no contract can describe.
 
 use super::function::Lowerer;
+use super::header_entries::is_the_librarys;
 use super::places::Lvalue;
-use crate::core::{Alias, Call, Constant, Exit, Expr, Instr, IntType, Object, Op, Scalar, Unmodelled, Var};
+use crate::core::{Alias, Call, Constant, Exit, Expr, Instr, IntType, Object, Op, Scalar, Sym, Unmodelled, Var};
 use crate::frontend::ast::{self, ExprKind, Location, Unary};
 use crate::frontend::types::{Kind, Member};
+
+/// What the C libraries call the function behind the macro `errno`.
+const ERRNO_FUNCTIONS: [&str; 5] = ["__errno_location", "__error", "__errno", "___errno", "_errno"];
+const DIVISIONS: [&str; 4] = ["div", "ldiv", "lldiv", "imaxdiv"];
 
 /// The function that a callee names, through `*`, `&` and casts.
 pub(super) fn named_function(callee: &ast::Expr) -> Option<ast::FunctionId> {
@@ -50,6 +55,9 @@ impl<'a> Lowerer<'_, 'a> {
             return value;
         }
         let function = named_function(callee).map(|id| self.tree().function(id));
+        if let Some(value) = function.and_then(|function| self.library_operation(function, expr, arguments)) {
+            return value;
+        }
         let target = match function {
             Some(function) => Expr::Addr(Object::Function(function.sym)),
             None => self.value(callee),
@@ -74,6 +82,46 @@ impl<'a> Lowerer<'_, 'a> {
             self.end(Exit::Stop);
         }
         result.map(Expr::Var).or(record).unwrap_or(Expr::Int(0))
+    }
+
+    /// The functions of the library that the core language can express.
+    fn library_operation(
+        &mut self,
+        function: &ast::Function,
+        expr: &'a ast::Expr,
+        arguments: &'a [ast::Expr],
+    ) -> Option<Expr> {
+        let name = function.name.as_str();
+        match arguments {
+            [] if ERRNO_FUNCTIONS.contains(&name) && is_the_librarys(function) => {
+                self.types().pointee(expr.ty)?;
+                Some(Expr::Addr(Object::Global(Sym::external("errno"))))
+            }
+            [a, b] if DIVISIONS.contains(&name) && is_the_librarys(function) => self.division(expr, a, b),
+            _ => None,
+        }
+    }
+
+    /// `div` and its kin, which fail wherever the operators do.
+    fn division(&mut self, expr: &'a ast::Expr, a: &'a ast::Expr, b: &'a ast::Expr) -> Option<Expr> {
+        self.types().record(expr.ty)?;
+        let whole = Member::whole(expr.ty, Alias::Plain);
+        let quotient = self.types().member(whole, "quot")?;
+        let remainder = self.types().member(whole, "rem")?;
+        let ty = self.types().int(quotient.ty)?;
+        let mut operands = Vec::new();
+        for operand in [a, b] {
+            let value = self.value(operand);
+            let value = self.convert(value, operand.ty, quotient.ty);
+            operands.push((self.snapshot(value, Scalar::Int(ty)), ty));
+        }
+        let address = self.scratch(expr.ty);
+        for (op, member) in [(Op::Div, quotient), (Op::Rem, remainder)] {
+            let type_name = self.types()[quotient.ty].name.clone();
+            let value = self.primitive(expr, op, ty, operands.clone(), type_name, None);
+            self.write(&Lvalue::Memory(address.clone(), member, None), value, quotient.ty);
+        }
+        Some(address)
     }
 
     /// The interpreter takes the first return, and the verifier both.

@@ -499,7 +499,7 @@ impl<'a> Lowerer<'_, 'a> {
         self.unknown_value(ty, Unmodelled::Type)
     }
 
-    fn primitive(
+    pub fn primitive(
         &mut self,
         expr: &ast::Expr,
         op: Op,

@@ -9,13 +9,18 @@ use crate::spec::ast::{Item, ItemKind};
 use crate::spec::files::{self, Entry, SpecFile};
 use crate::spec::resolve::Resolver;
 
+/// Any other function of the same name is the project's own.
+pub(super) fn is_the_librarys(function: &ast::Function) -> bool {
+    function.definition.is_none() && function.external && (function.system || files::is_reserved(&function.name))
+}
+
 impl<'a> Lowering<'a> {
     /// The library's contract for a function, if it is the library's.
     pub(super) fn library_part(&mut self, function: &ast::Function) -> Option<Part<'a>> {
-        if function.definition.is_some() {
+        let (file, entry, takes_more) = files::library_entry(&function.name)?;
+        if !is_the_librarys(function) {
             return None;
         }
-        let (file, entry, takes_more) = files::library_entry(&function.name)?;
         self.part_from(file, entry, function, Some(takes_more))
     }
 
@@ -83,9 +88,18 @@ impl<'a> Lowering<'a> {
             items.extend(parsed.0);
             errors.extend(parsed.1);
         }
-        let writes_anywhere = ItemKind::Trait("callbacks".to_owned(), Vec::new());
+        let clause = |word: &str| Item {
+            kind: ItemKind::Trait(word.to_owned(), Vec::new()),
+            range: entry.prototype,
+            loop_number: None,
+        };
         if hides_pointer {
-            items.push(Item { kind: writes_anywhere, range: entry.prototype, loop_number: None });
+            items.push(clause("overwrites"));
+        }
+        // A witness may choose only the results of the library that are known to happen.
+        let says_what_happens = |item: &Item| matches!(&item.kind, ItemKind::Trait(word, _) if word == "happens");
+        if library.is_some() && !items.iter().any(says_what_happens) {
+            items.push(clause("loose"));
         }
         let own_names =
             function.definition.iter().flat_map(|it| &it.params).map(|&param| tree.variable(param).name.clone());

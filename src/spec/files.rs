@@ -166,6 +166,32 @@ fn starts_with_definition(body: &[u8]) -> bool {
     tokens.next().is_some_and(|first| defining.contains(&first)) || tokens.next() == Some(b"<")
 }
 
+/// The functions that have a twin for large files, whose name ends in `64`.
+const LARGE_FILE_FUNCTIONS: &str = "open openat creat stat lstat fstat lseek pread pwrite ftruncate fopen freopen \
+    tmpfile fseeko ftello mmap mkstemp posix_fadvise posix_fallocate";
+
+/// The functions whose fortified twin takes its extra argument last.
+const CHECKED_AT_THE_END: &str = "memcpy memmove mempcpy memset explicit_bzero strcpy stpcpy strncpy stpncpy strcat \
+    strncat strlcpy strlcat read pread readlink getcwd gethostname";
+
+/// The functions of ISO C that have a contract, apart from those of `math.h` and those with a reserved prefix.
+const STANDARD_FUNCTIONS: &str = "getchar getc fgetc putchar putc fputc ungetc puts fputs perror fgets fread fwrite \
+    printf fprintf sprintf snprintf vprintf vfprintf vsprintf vsnprintf scanf fscanf sscanf fopen freopen tmpfile \
+    fclose fflush fseek ftell rewind clearerr feof ferror remove rename malloc calloc realloc aligned_alloc alloca \
+    free abs labs llabs imaxabs div ldiv lldiv imaxdiv atoi atol atoll atof rand srand getenv system qsort bsearch \
+    atexit exit quick_exit abort time clock difftime mktime gmtime localtime";
+
+fn is_among(names: &str, name: &str) -> bool {
+    names.split(' ').any(|other| other == name)
+}
+
+/// Whether C keeps an external name that has a contract for its library, even if no header is included.
+pub fn is_reserved(name: &str) -> bool {
+    let has_prefix = ["_", "str", "mem", "is", "to"].iter().any(|prefix| name.starts_with(prefix));
+    let is_math = library_entry(name).is_some_and(|(file, ..)| file.source.name.ends_with("math.h"));
+    has_prefix || is_math || is_among(STANDARD_FUNCTIONS, name)
+}
+
 /// The library's contract for a name, or for the function that the name is a variant of. The flag
 /// tells that the variant may take more arguments at the end, as `__memcpy_chk` does.
 pub fn library_entry(name: &str) -> Option<(&'static SpecFile, &'static Entry, bool)> {
@@ -177,8 +203,10 @@ pub fn library_entry(name: &str) -> Option<(&'static SpecFile, &'static Entry, b
     });
     let plain =
         ["__builtin_", "__isoc99_", "__isoc23_"].iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name);
+    let large = plain.strip_suffix("64").filter(|stem| is_among(LARGE_FILE_FUNCTIONS, stem));
     let checked = plain.strip_prefix("__").and_then(|rest| rest.strip_suffix("_chk"));
-    let candidates = [Some(name), Some(plain), plain.strip_suffix("64"), plain.strip_suffix("_unlocked"), checked];
+    let checked = checked.filter(|stem| is_among(CHECKED_AT_THE_END, stem));
+    let candidates = [Some(name), Some(plain), large, plain.strip_suffix("_unlocked"), checked];
     let (position, (file, entry)) =
         candidates.iter().enumerate().find_map(|(i, name)| Some((i, *INDEX.get((*name)?)?)))?;
     Some((file, entry, position == 4))

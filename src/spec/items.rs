@@ -95,6 +95,9 @@ impl Parser<'_> {
             "loop assigns" => ItemKind::LoopAssigns(self.locations()?),
             "input" | "frees" | "sizes" | "scans" | "prints" => ItemKind::Trait(keyword.to_owned(), self.locations()?),
             "loose" | "callbacks" | "retains" => ItemKind::Trait(keyword.to_owned(), Vec::new()),
+            "quiet" | "waits" | "overwrites" => ItemKind::Trait(keyword.to_owned(), Vec::new()),
+            "reuses" | "delivers" => ItemKind::Trait(keyword.to_owned(), self.locations()?),
+            "happens" => ItemKind::Trait(keyword.to_owned(), vec![self.expression()?]),
             "wraps" | "loop wraps" => ItemKind::Wraps,
             "behavior" => {
                 self.word()?;

@@ -17,6 +17,22 @@ pub(super) fn read(
         ("loose", _) => traits.loose = true,
         ("callbacks", _) => traits.calls_back = true,
         ("retains", _) => traits.retains = true,
+        ("quiet", _) => traits.quiet = true,
+        ("waits", _) => traits.waits = true,
+        ("overwrites", _) => traits.overwrites = true,
+        ("reuses", []) => traits.reuses = true,
+        ("reuses", [stream]) => {
+            traits.reuses = true;
+            traits.stream = Some(parameter(resolver, stream)?);
+        }
+        ("happens", [condition]) => {
+            resolver.in_ensures = true;
+            traits.happens.push(resolver.condition(condition)?);
+        }
+        ("delivers", _) => {
+            resolver.in_ensures = true;
+            traits.delivers.extend(resolver.locations(operands)?);
+        }
         ("sizes", _) => traits.sizes = operands.iter().map(|node| parameter(resolver, node)).collect::<Result<_>>()?,
         ("frees", []) => {}
         ("frees", [pointer]) => traits.frees = Some(resolver.elements_of(pointer)?.0),

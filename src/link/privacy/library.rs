@@ -32,7 +32,7 @@ enum Role {
 impl Flows<'_> {
     pub fn add_bodiless_call(&mut self, sym: Sym, call: &Call, arguments: &[Value], result: Option<Node>) {
         let program = self.program;
-        let is_complete = |contract: &&Contract| contract.library && program.unlisted_effects(sym).is_none();
+        let is_complete = |contract: &&Contract| contract.library && !program.may_use_any_pointer(sym);
         let Some(contract) = program.contract(sym).filter(is_complete) else {
             return self.add_unknown_call(arguments, result);
         };

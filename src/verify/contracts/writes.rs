@@ -23,14 +23,25 @@ impl<'p> ContractCall<'_, 'p> {
 
     pub(super) fn write_by_contract(&mut self, state: &mut State, env: &mut Env<'p>, is_covered: bool) {
         let program = self.cx.program;
+        let mut waits = false;
         let effects = match program.analysed(self.callee) {
             Some(callee) => Some(&program.linkage[callee].effects),
-            None => program.unlisted_effects(self.callee),
+            None => match program.unlisted_effects_at(self.cx.body(), self.call, self.callee) {
+                Some((effects, false)) => Some(effects),
+                Some((_, true)) => {
+                    waits = true;
+                    None
+                }
+                None => None,
+            },
         };
         let areas = match &self.contract.assigns {
             Some(assigns) if self.keeps(assigns.check, is_covered) => Some(self.cx.assigned_areas(env, assigns)),
             _ => None,
         };
+        if waits {
+            self.cx.let_others_run(state);
+        }
         let keeps_frame = self.contract.has_heap() && is_covered && self.keeps(Some(KEEPS_FRAME), is_covered);
         if !keeps_frame {
             return self.write(state, areas, effects);
@@ -55,7 +66,9 @@ impl<'p> ContractCall<'_, 'p> {
                 {
                     self.cx.scramble(state, &areas);
                 }
-                self.cx.apply_effects(state, effects.unwrap_or(&Arc::new(Effects::library_only())));
+                if let Some(effects) = effects {
+                    self.cx.apply_effects(state, effects);
+                }
             }
         }
     }
@@ -93,7 +106,7 @@ impl<'p> ContractCall<'_, 'p> {
             }
             let target = self.given[index];
             let area = match scanned.as_ref().and_then(|all| all.get(position)) {
-                Some(&(Scanned::Number(Scalar::Int(ty), _) | Scanned::Count(ty))) => {
+                Some(&(Scanned::Number(Scalar::Int(ty), ..) | Scanned::Count(ty))) => {
                     let alias = if ty.bits == 8 { Alias::Any } else { Alias::Plain };
                     self.cx.area(target, u64::from(ty.bits / 8), Access::plain(Scalar::Int(ty), ty.bits, alias))
                 }

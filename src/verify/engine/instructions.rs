@@ -1,11 +1,9 @@
 //! The instructions that never split a state.
 
 use crate::core::{Access, Instr, Label, Object, Unmodelled};
-use crate::link::effects::Effects;
 use crate::prover::Unreachable;
 use crate::verify::facts::Reason;
 use crate::verify::symbolic::{Context, State, Write};
-use std::sync::Arc;
 
 pub(super) fn run(cx: &mut Context, state: &mut State, instr: &Instr) -> Result<(), Unreachable> {
     match instr {
@@ -47,13 +45,17 @@ pub(super) fn run(cx: &mut Context, state: &mut State, instr: &Instr) -> Result<
             let size = size.as_ref().and_then(|size| cx.value(state, size).ok());
             cx.declare(state, addr, size);
         }
-        Instr::Clobber(Some(pointer), _) => {
+        Instr::Clobber(Some(pointer), why) => {
             let pointer = cx.value(state, pointer)?;
             let area = cx.whole_area(pointer);
             cx.scramble(state, &[area]);
+            if *why == Unmodelled::Atomic {
+                cx.let_others_run(state);
+            }
         }
         Instr::Clobber(None, Unmodelled::Setjmp) => cx.disturb(state, Write::Everything),
-        Instr::Clobber(None, _) => cx.apply_effects(state, &Arc::new(Effects::everything_escaped())),
+        Instr::Clobber(None, Unmodelled::Atomic) => cx.let_others_run(state),
+        Instr::Clobber(None, _) => cx.apply_effects(state, cx.program.indirect_effects()),
         Instr::Primitive(primitive) => cx.primitive(state, primitive)?,
         Instr::CheckSize(origin, check) => {
             let origin = cx.value(state, origin)?;

@@ -99,7 +99,7 @@ impl Walk<'_> {
 /// What a caller can see of a function, apart from its contract and its summary.
 fn interface_hash(program: &Program, profiles: &ByFunction<Profile>, sym: Sym) -> u128 {
     let Some(id) = program.analysed(sym) else {
-        let effects = program.unlisted_effects(sym).map(|_| program.outside_hash);
+        let effects = program.unlisted_hash(sym);
         return fingerprint(&(effects, program.declarations.get(&sym), program.index.contains_key(&sym)));
     };
     let function = &program.functions[id];
@@ -136,7 +136,8 @@ fn of_function_alone(program: &Program, profiles: &ByFunction<Profile>, id: Func
         definitions.extend(program.definitions.iter().map(|(sym, (definition, _))| (sym, definition)));
     }
     let calls_unknown = body.calls().any(|call| call.known_targets().is_none());
-    let unknown_effects = calls_unknown.then_some(program.outside_hash);
+    let lets_others_run = body.instrs().any(Instr::lets_other_code_run);
+    let unknown_effects = (calls_unknown || lets_others_run).then_some(program.outside_hash);
     let context = (program.target, profiles[id].is_called, unknown_effects, &walk.fields, first_values, definitions);
     let constructors = (program.linkage[id].entry != Entry::No).then(|| startup::hash(program, id));
     let hash = fingerprint(&(function.sym, &function.name, body, &walk.hashes, context, constructors));

@@ -3,8 +3,9 @@
 use super::frames::FrameId;
 use super::objects::KnownObject;
 use super::{Area, Context, Origin, Write};
-use crate::core::{Access, Alias};
+use crate::core::{Access, Alias, IntType, Scalar};
 use crate::link::effects::Effects;
+use crate::link::sharing::ErrnoReach;
 use crate::logic::term::Term;
 
 pub(super) enum Touch {
@@ -101,6 +102,9 @@ impl Context<'_> {
         {
             return Touch::Unknown;
         }
+        if origin.is_none() && self.may_be_errno(effects.errno, addr, access) {
+            return Touch::Unknown;
+        }
         let by_pointer = match object {
             Some(KnownObject { escapes: false, .. }) => false,
             Some(KnownObject { has_fields: false, .. }) => effects.writes_plain_object(access),
@@ -110,8 +114,23 @@ impl Context<'_> {
             return Touch::No;
         }
         match within {
-            Some(areas) => self.touch_areas(areas, addr, access),
-            None => Touch::Unknown,
+            Some(areas) if !effects.waits => self.touch_areas(areas, addr, access),
+            _ => Touch::Unknown,
+        }
+    }
+
+    /// For an address of unknown origin.
+    fn may_be_errno(&self, reach: ErrnoReach, addr: Term, access: Access) -> bool {
+        let bits = self.program.target.int;
+        let errno = Access::plain(Scalar::Int(IntType::signed(bits)), bits, Alias::Plain);
+        let is_field = matches!(access.alias, Alias::Field(..));
+        match reach {
+            ErrnoReach::None => false,
+            ErrnoReach::IntPointers => {
+                let is_element = self.prover.terms.base(addr).is_some_and(|base| base != addr);
+                access.ty == errno.ty && !is_field && !is_element
+            }
+            ErrnoReach::AnyPointer => errno.may_alias(access) && !is_field,
         }
     }
 

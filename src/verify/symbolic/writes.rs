@@ -122,6 +122,15 @@ impl Context<'_> {
         self.disturb(state, Write::of_call(effects.clone()));
     }
 
+    /// Forgets what other threads may have written. An `assigns` clause speaks only of a function's own writes.
+    pub fn let_others_run(&mut self, state: &mut State) {
+        let effects = self.program.sharing.waiting.clone();
+        if effects.has_pointer_writes() {
+            self.note_stray();
+        }
+        self.disturb(state, Write::of_call(effects));
+    }
+
     /// Checks a write, to an area or to who knows where, against the `assigns` clauses in force.
     pub fn check_permits(&mut self, state: &State, area: Option<Area>) {
         for index in 0..self.watch.permits.len() {

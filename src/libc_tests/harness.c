@@ -9,6 +9,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <math.h>
 #include <signal.h>
 #include <stdarg.h>
@@ -18,9 +19,11 @@
 #include <string.h>
 #include <strings.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/time.h>
+#include <sys/un.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -111,6 +114,7 @@ static int first_bytes(const void *a, const void *b) { return *(const char *)a -
 #define ARG_folder AT_FDCWD
 #define ARG_freopen_mode "r"
 #define ARG_ftruncate_length below(16)
+#define ARG_gethostname_n (65 + below(16))
 #define ARG_inet_ntop_n below(32)
 #define ARG_kind SOCK_STREAM
 #define ARG_malloc_n (below(2) ? below(16) : number() | (uint64_t)1 << 63)
@@ -118,6 +122,8 @@ static int first_bytes(const void *a, const void *b) { return *(const char *)a -
 #define ARG_offset (below(16) - 1)
 #define ARG_old malloc(8)
 #define ARG_pclose_stream popen("exit 3", "r")
+#define ARG_popen_command "exit 0"
+#define ARG_popen_mode "r"
 #define ARG_posix_fallocate_length below(16)
 #define ARG_protocol 0
 #define ARG_radix (below(4) ? 10 : 16)
@@ -191,8 +197,40 @@ static void expect_no_other_write(const char *function)
         expect(allowed[i] || arena[i] == before[i], function, "assigns");
 }
 
+/* The converse: each of these results that a contract lets a witness choose must be seen. A pointer counts as 0 or 1. */
+enum { CANDIDATES = 10 };
+static integer offered[CANDIDATES], seen[8192];
+static int is_offered[CANDIDATES], seen_count;
+
+static integer candidate(int index, integer lowest, integer highest)
+{
+    const integer all[CANDIDATES] = { lowest, -2, -1, 0, 1, 255, 256, 1023, 1024, highest };
+    return all[index];
+}
+
+static void offer(int index, integer result)
+{
+    is_offered[index] = 1;
+    offered[index] = result;
+}
+
+static void saw(integer result) { seen[seen_count++] = result; }
+
+static void expect_all_seen(const char *function)
+{
+    for (int i = 0; i < CANDIDATES; i++) {
+        int found = !is_offered[i];
+        for (int j = 0; j < seen_count; j++)
+            found |= seen[j] == offered[i];
+        if (!found) {
+            dprintf(REPORT, "unseen %s: %lld\n", function, (long long)offered[i]);
+            _exit(0);
+        }
+    }
+}
+
 /* In a process of its own, since a function may close streams or change the folder. */
-static void run(const char *function, void (*trial)(void))
+static void run(const char *function, void (*trial)(void), void (*drive)(void))
 {
     int status;
     if (fork() == 0) {
@@ -203,6 +241,10 @@ static void run(const char *function, void (*trial)(void))
             memset(allowed, 0, sizeof allowed);
             trial();
         }
+        for (int fd = REPORT + 1; fd < 1024; fd++)
+            close(fd);
+        drive();
+        expect_all_seen(function);
         dprintf(REPORT, "%s %s\n", completed ? "held" : "untried", function);
         _exit(0);
     }

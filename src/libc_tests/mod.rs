@@ -2,6 +2,7 @@
 
 mod translate;
 
+use crate::interp::random::Generator;
 use crate::spec::files::{LIBRARY, SpecFile, library_entry};
 use crate::{frontend, lower};
 use std::collections::BTreeSet;
@@ -21,16 +22,21 @@ fn write_program(folder: &Path, files: &[SpecFile]) {
 fn run_trials(files: &[SpecFile]) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
     write_program(folder.path(), files);
+    build_and_run(folder.path())
+}
+
+fn build_and_run(folder: &Path) -> Vec<String> {
     let run = |command: &mut Command| {
-        let output = command.current_dir(&folder).output().unwrap();
+        let output = command.current_dir(folder).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8(output.stdout).unwrap()
     };
     let lenient = ["-w", "-Wno-incompatible-pointer-types", "-Wno-int-conversion"];
     run(Command::new("cc").args(lenient).args(["-fno-builtin", "trials.c", "-o", "trials", "-lm"]));
-    run(&mut Command::new(folder.path().join("trials"))).lines().map(str::to_owned).collect()
+    run(&mut Command::new(folder.join("trials"))).lines().map(str::to_owned).collect()
 }
 
+/// Both ways: real results meet the contracts, and those that a witness may choose are seen.
 #[test]
 fn the_real_library_keeps_its_contracts() {
     let (held, others): (Vec<_>, Vec<_>) = run_trials(&LIBRARY).into_iter().partition(|line| line.starts_with("held "));
@@ -45,6 +51,31 @@ fn a_false_contract_is_noticed() {
                 /*@ assigns to[0 .. n - 2]; @*/ void *memset(void *to, int c, size_t n);";
     let lines = run_trials(&[SpecFile::new("false.h", text.into())]);
     assert_eq!(lines, ["broken read: ensures 0 <= res <= n", "broken memset: assigns"]);
+}
+
+#[test]
+fn a_result_that_cannot_happen_is_noticed() {
+    let text = "/*@ ensures res >= -1; happens true; @*/ int dup(int fd);
+                /*@ quiet; happens res == ('0' <= c <= '9' ? 1 : 0); @*/ int isdigit(int c);
+                /*@ quiet; @*/ int close(int fd);";
+    let lines = run_trials(&[SpecFile::new("false.h", text.into())]);
+    assert_eq!(lines, ["unseen dup: 1024", "broken isdigit: happens", "broken close: quiet"]);
+}
+
+#[test]
+fn seeded_random_numbers_are_the_librarys() {
+    const SEEDS: [u32; 5] = [0, 1, 77, 0x7fff_ffff, u32::MAX];
+    const DRAWS: usize = 100;
+    let mut text = String::from("#include <stdio.h>\n#include <stdlib.h>\nint main(void)\n{\n");
+    let mut expected = Vec::new();
+    for seed in SEEDS {
+        text += &format!("    srand({seed}u); for (int i = 0; i < {DRAWS}; i++) printf(\"%d\\n\", rand());\n");
+        let mut generator = Generator::new(seed);
+        expected.extend((0..DRAWS).map(|_| generator.draw().to_string()));
+    }
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("trials.c"), text + "}\n").unwrap();
+    assert_eq!(build_and_run(folder.path()), expected);
 }
 
 /// A library contract that does not fit a declaration is dropped in silence, so only a test can tell.

@@ -5,7 +5,7 @@ use crate::spec::ast::{Binder, ItemKind, Node, NodeKind, TypeName};
 use crate::spec::files::{Entry, SpecFile};
 use crate::spec::quote;
 
-pub const HARNESS: &str = include_str!("harness.c");
+pub const HARNESS: &str = concat!(include_str!("harness.c"), include_str!("extremes.c"));
 
 fn defines(name: &str) -> bool {
     HARNESS.contains(&format!("#define {name} "))
@@ -138,6 +138,22 @@ pub fn logic_functions(file: &SpecFile) -> String {
         .collect()
 }
 
+/// Notes the real result, and each candidate that meets all the conditions.
+fn offers(result: &TypeName, conditions: &[String]) -> Vec<String> {
+    let ty = c_type(result);
+    let allowed = conditions.join(" && ");
+    if result.stars > 0 {
+        let null = format!("{{ {ty} res = NULL; if ({allowed}) offer(0, 0); }}");
+        return vec!["saw(res != NULL);".to_owned(), "offer(1, 1);".to_owned(), null];
+    }
+    let each = format!("{ty} res = candidate(i, LOWEST({ty}), HIGHEST({ty})); if ({allowed}) offer(i, res);");
+    vec!["saw(res);".to_owned(), format!("for (int i = 0; i < CANDIDATES; i++) {{ {each} }}")]
+}
+
+fn fixes_result(node: &Node) -> bool {
+    node.any(&|part| matches!(&part.kind, NodeKind::Binary("==", left, _) if left.name() == Some("res")))
+}
+
 /// The function `try_NAME`, and the statement that runs it if the contract promises something to observe.
 pub fn trial(file: &SpecFile, entry: &Entry) -> (String, Option<String>) {
     let name = &entry.name;
@@ -149,6 +165,10 @@ pub fn trial(file: &SpecFile, entry: &Entry) -> (String, Option<String>) {
     let mut returns = true;
     let mut writes_are_listed = true;
     let mut has_ensures = false;
+    let mut conditions = vec!["1".to_owned()];
+    let mut happens = Vec::new();
+    let mut is_quiet = false;
+    let mut scans = false;
     for item in entry.annotations.iter().flat_map(|body| file.parse(*body, &Names::default()).0) {
         match &item.kind {
             // A second case is the overflow, which must not be run.
@@ -159,16 +179,36 @@ pub fn trial(file: &SpecFile, entry: &Entry) -> (String, Option<String>) {
                 returns = returns && node.name() != Some("false");
                 if node.name().is_none() {
                     let clause = quote(&file.source, item.range);
-                    expectations.push(format!("expect({}, {name:?}, {clause:?});", translator.value(node)));
+                    let condition = translator.value(node);
+                    expectations.push(format!("expect({condition}, {name:?}, {clause:?});"));
+                    conditions.push(condition);
                 }
             }
             ItemKind::Assigns(nodes) => allowances.extend(nodes.iter().map(|node| translator.allowance(node))),
             ItemKind::Trait(word, nodes) if word == "input" => {
                 allowances.extend(nodes.iter().map(|node| translator.allowance(node)))
             }
-            ItemKind::Trait(word, _) if word == "callbacks" => writes_are_listed = false,
+            ItemKind::Trait(word, _) if word == "callbacks" || word == "overwrites" => writes_are_listed = false,
+            ItemKind::Trait(word, nodes) if word == "happens" => happens.extend(nodes.iter().cloned()),
+            ItemKind::Trait(word, _) if word == "quiet" => is_quiet = true,
+            ItemKind::Trait(word, _) if word == "scans" => scans = true,
             _ => {}
         }
+    }
+    if is_quiet && !name.starts_with("__builtin_") {
+        expectations.insert(0, format!("expect(errno == EDOM, {name:?}, \"quiet\");"));
+    }
+    // The format bounds the result of `scanf`, not the contract.
+    if !happens.is_empty() && !scans {
+        for node in &happens {
+            let condition = translator.value(node);
+            // A function of its arguments alone is compared outright.
+            if is_quiet && fixes_result(node) {
+                expectations.push(format!("expect({condition}, {name:?}, \"happens\");"));
+            }
+            conditions.push(condition);
+        }
+        expectations.extend(offers(&prototype.result, &conditions));
     }
     let promises = returns && (!expectations.is_empty() || allowances.iter().any(|allowance| !allowance.is_empty()));
     if writes_are_listed {
@@ -180,11 +220,15 @@ pub fn trial(file: &SpecFile, entry: &Entry) -> (String, Option<String>) {
     } else {
         format!("{} res = ", c_type(&prototype.result))
     };
-    let call =
-        vec!["memcpy(before, arena, sizeof arena);".to_owned(), format!("{result}{name}({});", arguments.join(", "))];
+    let call = vec![
+        "memcpy(before, arena, sizeof arena); errno = EDOM;".to_owned(),
+        format!("{result}{name}({});", arguments.join(", ")),
+    ];
     let declarations = prototype.params.iter().map(|param| declaration(name, param)).collect();
     let body = [declarations, guards, allowances, translator.old_values, call, expectations].concat().join("\n    ");
     let guard = if defines(&format!("ABSENT_{name}")) { format!("if (!ABSENT_{name}) ") } else { String::new() };
-    let run = promises.then(|| format!("    {guard}run({name:?}, try_{name});\n"));
-    (format!("void try_{name}(void)\n{{\n    {body}\n    completed++;\n}}\n"), run)
+    let run = promises.then(|| format!("    {guard}run({name:?}, try_{name}, drive_{name});\n"));
+    let scene = format!("DRIVE_{name}");
+    let drive = format!("void drive_{name}(void) {{ {} }}\n", if defines(&scene) { scene.as_str() } else { "" });
+    (format!("void try_{name}(void)\n{{\n    {body}\n    completed++;\n}}\n{drive}"), run)
 }

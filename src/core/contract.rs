@@ -1,6 +1,6 @@
 //! Contracts after name resolution: typed, with `\inf` replaced, and in terms of core addresses.
 
-use super::{Access, BitOp, BlockId, CheckId, Comparison, IntType, Object, Scalar, Sym, Traits, Var};
+use super::{Access, BitOp, BlockId, CheckId, Comparison, IntType, LocalId, Object, Scalar, Sym, Traits, Var};
 use crate::source::Span;
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
@@ -105,6 +105,8 @@ pub struct Region {
     pub end: Spec,
     /// The type of its elements, where they are scalars.
     pub access: Option<Access>,
+    /// In the library's contracts, `dom` asks about sizes alone, and takes the pointer to be set.
+    pub of_library: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
@@ -159,6 +161,8 @@ pub struct Case {
     pub ensures: Vec<Clause>,
     /// For an `ioc` case, its entry in `ContractSource::clauses`.
     pub ioc: Option<u32>,
+    /// For an `ioc` case, what must still hold where nothing overflows: positions of a case and of its `ensures`.
+    pub owed: Vec<(usize, usize)>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
@@ -177,12 +181,25 @@ pub struct Contract {
     pub partial: bool,
     /// Whether it describes the C library rather than the user's code.
     pub library: bool,
+    /// Whether the function's body may free memory. Linking decides.
+    pub may_free: bool,
+    /// Whether a call through a pointer of unknown origin must meet it. Linking decides.
+    pub binds_indirect_calls: bool,
 }
 
 /// Where a contract's clauses stand, apart from it so that moving them keeps its hash.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ContractSource {
     pub clauses: Vec<(Span, String)>,
+    pub premises: Vec<Premise>,
+}
+
+/// A case or a behavior as it is written. Some state should meet it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Premise {
+    pub span: Span,
+    /// Its `requires` and `ensures`, once for each case of another declaration that it is joined with.
+    pub ways: Vec<(Formula, Vec<Clause>)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
@@ -195,6 +212,8 @@ pub struct LoopSpec {
     /// Relates the start of any iteration, `Label::LoopCurrent`, to the loop's exit.
     pub ensures: Vec<Clause>,
     pub assigns: Option<Assigns>,
+    /// The registers in scope that `assigns` does not list. They have a check of their own, on which no proof rests.
+    pub unlisted: Option<(Vec<Var>, CheckId)>,
 }
 
 /// An inductive predicate. Its parameters are the first logical variables, starting with `self`.
@@ -216,6 +235,8 @@ pub struct LogicFunction {
     /// A recursive function keeps its body only if it provably has no cycle.
     pub body: Option<Spec>,
     pub recursive: bool,
+    /// Whether labels or a `reads` clause say that it depends on memory.
+    pub reads: bool,
     pub is_condition: bool,
     pub sort: Sort,
 }
@@ -234,6 +255,19 @@ pub enum Definition {
     Predicate(Predicate),
     Function(LogicFunction),
     Lemma(Lemma),
+}
+
+impl Label {
+    /// An `Instr::Mark` with this bit names no state. It tells that a local's block has ended.
+    const END_OF_LOCAL: u32 = 1 << 31;
+
+    pub fn mark_for_end_of(local: LocalId) -> u32 {
+        Label::END_OF_LOCAL | local.index() as u32
+    }
+
+    pub fn local_ended_by(mark: u32) -> Option<LocalId> {
+        (mark & Label::END_OF_LOCAL != 0).then(|| LocalId::from((mark & !Label::END_OF_LOCAL) as usize))
+    }
 }
 
 impl Region {

@@ -17,7 +17,7 @@ mod walk;
 
 pub use contract::{
     Arith, Assigns, Atom, Case, Clause, Contract, ContractSource, Definition, Disjunct, Formula, Label, Lemma,
-    LogicFunction, Logical, LoopSpec, Predicate, Region, SetOp, Sort, Spec,
+    LogicFunction, Logical, LoopSpec, Predicate, Premise, Region, SetOp, Sort, Spec,
 };
 pub use layouts::Layouts;
 pub use program::{Constant, Declaration, Function, Global, Init, InitCell, Signature, Sites, Unit};

@@ -349,6 +349,10 @@ impl Machine<'_> {
         let end = self.spec(scope, &region.end)?;
         let is_empty = self.compare(Comparison::Le, end, start)?;
         let Data::Pointer(id, offset) = base.data else {
+            if base.data == Data::Int(0) && !region.of_library {
+                let is_set = self.compare(Comparison::Ne, base, Value::int(0))?;
+                return Ok(self.connect(false, is_empty, is_set));
+            }
             // Only a null pointer that the program wrote is known to be no buffer.
             let is_buffer = if scope.is_assumed || base.shadow.is_none() {
                 self.compare(Comparison::Ne, base, Value::int(0))?
@@ -361,6 +365,9 @@ impl Machine<'_> {
         let start = self.arithmetic(Arith::Add, offset, start)?;
         let end = self.arithmetic(Arith::Add, offset, end)?;
         let object = self.memory.object(id);
+        if object.kind == Kind::Dead && !region.of_library {
+            return Ok(is_empty);
+        }
         if object.is_given && scope.is_assumed && start.number().is_some_and(|start| start >= 0) {
             let size = self.arithmetic(Arith::Max, end, object.size.unwrap_or(Value::int(0)))?;
             let object = self.memory.object_mut(id);

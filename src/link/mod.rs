@@ -6,6 +6,7 @@ pub mod effects;
 mod entries;
 mod escapes;
 pub mod formats;
+mod frees;
 mod obligations;
 mod pointers;
 mod privacy;

@@ -1,8 +1,9 @@
 //! Annotations inside a body: assertions, loop specifications, labels and `wraps`.
 
+use super::adjacency;
 use super::function::{Home, Lowerer};
 use crate::core::{Assigns, BlockId, CheckId, Clause, Instr, Label, LoopSpec, Object, Spec, Subject, Var};
-use crate::frontend::ast::{Stmt, StmtKind};
+use crate::frontend::ast::{FileId, Stmt, StmtKind};
 use crate::rule::Rule;
 use crate::source::SourceFile;
 use crate::spec::ast::{Item, ItemKind};
@@ -12,44 +13,106 @@ use crate::spec::{self, Error};
 
 type Items<'a> = Vec<(&'a SourceFile, Item)>;
 
+fn is_loop_clause(item: &Item) -> bool {
+    matches!(
+        item.kind,
+        ItemKind::Invariant(_) | ItemKind::LoopAssigns(_) | ItemKind::Requires(_) | ItemKind::Ensures(_)
+    )
+}
+
+fn is_loop(stmt: &Stmt) -> bool {
+    matches!(stmt.kind, StmtKind::For { .. } | StmtKind::Do(..))
+}
+
 impl<'a> Lowerer<'_, 'a> {
     /// Applies the annotations that stand before a statement, and gives those that are a loop's.
     pub fn annotations_before(&mut self, stmt: &Stmt) -> Items<'a> {
-        let (end, is_loop) = match &stmt.kind {
-            StmtKind::For { body, .. } | StmtKind::Do(body, _) => (body.extent.start, true),
-            _ => (stmt.extent.start, false),
+        self.end_locals();
+        let loop_body = match &stmt.kind {
+            StmtKind::For { body, .. } | StmtKind::Do(body, _) => Some(body),
+            _ => None,
         };
-        self.take_annotations(stmt.extent.file, end, is_loop)
-    }
-
-    pub fn annotations_at_end(&mut self, block: &Stmt) {
-        self.take_annotations(block.extent.file, block.extent.end, false);
-    }
-
-    fn take_annotations(&mut self, file: crate::frontend::ast::FileId, end: u32, is_loop: bool) -> Items<'a> {
         let mut for_loop = Vec::new();
-        while let Some(index) = self.pending.pop_if(|index| {
-            let extent = self.outer.annotations[*index].extent;
-            extent.file == file && extent.start < end
-        }) {
-            let source = &self.outer.cx.unit.files[file.index()].source;
-            let annotation = &mut self.outer.annotations[index];
-            annotation.used = true;
-            for item in if annotation.broken { Vec::new() } else { annotation.items.clone() } {
-                match &item.kind {
-                    ItemKind::Invariant(_)
-                    | ItemKind::LoopAssigns(_)
-                    | ItemKind::Requires(_)
-                    | ItemKind::Ensures(_)
-                        if is_loop =>
-                    {
-                        for_loop.push((source, item));
-                    }
-                    _ => self.apply(source, &item),
+        while let Some(index) = self.next_annotation(stmt.extent.file, stmt.extent.start) {
+            let extent = self.outer.annotations[index].extent;
+            for (file, item) in self.take_annotation(index) {
+                let is_for_loop = is_loop_clause(&item) && loop_body.is_some();
+                let is_adjacent = match item.kind {
+                    ItemKind::Wraps => adjacency::is_about_statement(self.tree(), extent, stmt.extent.start),
+                    _ => !is_for_loop || adjacency::is_about_loop(self.tree(), extent, stmt.extent.start),
+                };
+                if !is_adjacent {
+                    let error = Error::new(item.range, "this clause must stand just before its statement");
+                    self.outer.report(file, [error]);
+                } else if is_for_loop {
+                    for_loop.push((file, item));
+                } else {
+                    self.apply(file, &item);
                 }
             }
         }
+        // A loop's clauses may also stand before its body, unless that is a loop and takes them for its own.
+        if let Some(body) = loop_body
+            && !is_loop(body)
+        {
+            while let Some(index) = self.next_annotation(stmt.extent.file, body.extent.start)
+                && self.outer.annotations[index].items.iter().any(is_loop_clause)
+            {
+                for_loop.extend(self.take_annotation(index));
+            }
+        }
         for_loop
+    }
+
+    pub fn annotations_at_end(&mut self, block: &Stmt) {
+        while let Some(index) = self.next_annotation(block.extent.file, block.extent.end) {
+            self.end_locals();
+            for (file, item) in self.take_annotation(index) {
+                self.apply(file, &item);
+            }
+        }
+    }
+
+    /// The first annotation that is still to come, if it starts before `end`.
+    fn next_annotation(&self, file: FileId, end: u32) -> Option<usize> {
+        let index = *self.pending.last()?;
+        let extent = self.outer.annotations[index].extent;
+        (extent.file == file && extent.start < end).then_some(index)
+    }
+
+    fn take_annotation(&mut self, index: usize) -> Items<'a> {
+        self.pending.pop();
+        let tree = self.tree();
+        let annotation = &mut self.outer.annotations[index];
+        annotation.used = true;
+        let file = &tree.files[annotation.extent.file.index()].source;
+        let mut items = if annotation.broken { Vec::new() } else { annotation.items.clone() };
+        // The clauses of a behavior do not hold without what it assumes.
+        if let Some(position) = items.iter().position(|item| matches!(item.kind, ItemKind::Behavior)) {
+            items.truncate(position + 1);
+        }
+        items.into_iter().map(|item| (file, item)).collect()
+    }
+
+    /// Tells `\valid` which locals have left their blocks. Any jump may have done that, so each new block is told.
+    fn end_locals(&mut self) {
+        if self.outer.annotations.is_empty() && self.outer.options.side_files.is_empty() {
+            return;
+        }
+        let mut marks = Vec::new();
+        for (id, home) in &self.homes {
+            if let Home::Local(local) = home
+                && !self.scope.contains(id)
+            {
+                marks.push(Label::mark_for_end_of(*local));
+            }
+        }
+        marks.sort_unstable();
+        for mark in marks {
+            if !self.body.blocks[self.current.index()].instrs.contains(&Instr::Mark(mark)) {
+                self.emit(Instr::Mark(mark));
+            }
+        }
     }
 
     fn apply(&mut self, file: &'a SourceFile, item: &Item) {
@@ -59,17 +122,16 @@ impl<'a> Lowerer<'_, 'a> {
             }
             ItemKind::Label(name) => self.mark(name),
             ItemKind::Assert(node) => {
-                if let Some(formula) =
-                    self.resolve(file, self.loop_heads.last().copied(), false, |resolver| resolver.formula(node))
-                {
+                let formula = self.resolve(file, self.loop_heads.last().copied(), false, |resolver| {
+                    resolver.in_claim = true;
+                    resolver.formula(node)
+                });
+                if let Some(formula) = formula {
                     let check = self.clause_check(Rule::Assertion, file, item);
                     self.emit(Instr::Assert(formula, check));
                 }
             }
-            ItemKind::LeftOut { why, defines, .. } => {
-                self.outer.cx.signatures.left_out.extend(defines.clone());
-                self.outer.report(file, [why.clone()]);
-            }
+            ItemKind::LeftOut { why, .. } => self.outer.report(file, [why.clone()]),
             ItemKind::Invariant(_) | ItemKind::LoopAssigns(_) => {
                 self.outer.report(
                     file,
@@ -100,7 +162,8 @@ impl<'a> Lowerer<'_, 'a> {
         self.loop_count += 1;
         items.extend(self.attached.loops.extract_if(.., |(_, item)| item.loop_number == Some(self.loop_count)));
         let primes = uses_primes(&items.iter().map(|(_, item)| item.clone()).collect::<Vec<_>>());
-        let mut spec = LoopSpec { head, exit, invariants: Vec::new(), ensures: Vec::new(), assigns: None };
+        let mut spec =
+            LoopSpec { head, exit, invariants: Vec::new(), ensures: Vec::new(), assigns: None, unlisted: None };
         // The clauses of one loop share their logical variables.
         let outer_names = self.attached.implicit.clone();
         let mut assigns_is_whole = true;
@@ -109,6 +172,7 @@ impl<'a> Lowerer<'_, 'a> {
                 ItemKind::Invariant(node) | ItemKind::Requires(node) | ItemKind::Ensures(node) => {
                     let is_ensures = matches!(item.kind, ItemKind::Ensures(_));
                     let formula = self.resolve(file, Some(head), true, |resolver| {
+                        resolver.in_claim = !matches!(item.kind, ItemKind::Requires(_));
                         if is_ensures {
                             resolver.old = Label::LoopCurrent(head);
                             resolver.primes_in_use = primes;
@@ -140,9 +204,32 @@ impl<'a> Lowerer<'_, 'a> {
         }
         self.attached.implicit = outer_names;
         spec.assigns = spec.assigns.filter(|_| assigns_is_whole);
+        if spec.assigns.is_some() {
+            spec.unlisted = self.unlisted_registers(&items);
+        }
         if spec.clauses().next().is_some() || spec.assigns.is_some() {
             self.body.loops.push(spec);
         }
+    }
+
+    /// The registers in scope that no `loop assigns` among the items names, with a check that they stay as they are.
+    fn unlisted_registers(&mut self, items: &Items<'a>) -> Option<(Vec<Var>, CheckId)> {
+        let mut listed = Vec::new();
+        for (_, item) in items {
+            if let ItemKind::LoopAssigns(nodes) = &item.kind {
+                listed.extend(nodes.iter().filter_map(|node| node.name()));
+            }
+        }
+        let mut unlisted = Vec::new();
+        for id in &self.scope {
+            if let Some(Home::Register(var)) = self.homes.get(id)
+                && !listed.contains(&self.tree().variable(*id).name.as_str())
+            {
+                unlisted.push(*var);
+            }
+        }
+        let (file, first) = items.iter().find(|(_, item)| matches!(item.kind, ItemKind::LoopAssigns(_)))?;
+        Some((unlisted, self.clause_check(Rule::Invariant, file, first)))
     }
 
     /// Resolves one clause with the variables now in scope, and reports what goes wrong.

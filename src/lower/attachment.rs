@@ -1,6 +1,6 @@
 //! Finds each function's contract: on its declarations, in a side file, or in the library's headers.
 
-use super::Lowering;
+use super::{Lowering, adjacency};
 use crate::core::{Assigns, Atom, Contract, Scalar, Spec, Var};
 use crate::frontend::ast::{self, Extent};
 use crate::frontend::types::{Kind, TypeId};
@@ -8,6 +8,7 @@ use crate::source::{Problem, SourceFile, Span};
 use crate::spec::ast::{Item, ItemKind};
 use crate::spec::cases::Builder;
 use crate::spec::files::{self, LIBRARY};
+use crate::spec::macro_history::MacroHistory;
 use crate::spec::resolve::{Binding, LogicalVar, Resolver};
 use crate::spec::{Error, definitions};
 use rustc_hash::FxHashMap;
@@ -77,13 +78,14 @@ impl<'a> Lowering<'a> {
                 defining.extend(definitions.into_iter().map(|item| (&file.source, item)));
             }
         }
+        let macros = std::cell::LazyCell::new(|| MacroHistory::new(tree));
         for comments in tree.comments.chunk_by(|a, b| a.file == b.file) {
             let index = comments[0].file;
             let file = &tree.files[comments[0].file.index()].source;
             for ((start, end), body) in
                 files::annotation_bodies(file, comments.iter().map(|comment| (comment.start, comment.end)))
             {
-                let (items, errors) = files::parse_annotation(file, body, None, &tree.names);
+                let (items, errors) = macros.parse_annotation(index, body);
                 let (definitions, items): (Vec<_>, Vec<_>) =
                     items.into_iter().partition(|item| item.kind.is_definition());
                 defining.extend(definitions.into_iter().map(|item| (file, item)));
@@ -102,6 +104,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn report_unattached(&mut self) {
         let tree = self.cx.unit;
+        self.unit.problems.append(&mut self.cx.signatures.warnings);
         for annotation in self.annotations.iter().filter(|annotation| !annotation.used && !annotation.broken) {
             let problem =
                 Problem::error(tree.span(annotation.extent), "this annotation belongs to no function or statement");
@@ -111,7 +114,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The annotations that stand in a declaration's head, or between it and the declaration before.
-    fn claim(&mut self, head: Extent) -> Vec<usize> {
+    fn claim(&mut self, head: Extent, name: &str) -> Vec<usize> {
         let tree = self.cx.unit;
         let earlier = &tree.declarations
             [..tree.declarations.partition_point(|other| (other.file, other.start) < (head.file, head.start))];
@@ -120,13 +123,8 @@ impl<'a> Lowering<'a> {
         let start = earlier.next().map_or(0, |other| other.end);
         let first = self.annotations.partition_point(|it| (it.extent.file, it.extent.start) < (head.file, start));
         let inside = self.annotations[first..].iter().take_while(|it| Extent { start, ..head }.contains(it.extent));
-        // One that a `;` follows ends the declaration before.
-        let is_trailing = |it: &Annotation| {
-            let gap = tree.text(Extent { start: it.extent.end, end: head.start, ..head });
-            crate::source::text::tokens(gap).next().is_some_and(|token| gap[token.start] == b';')
-        };
-        let claimed: Vec<usize> =
-            (first..).zip(inside).filter(|(_, it)| !it.used && !is_trailing(it)).map(|(index, _)| index).collect();
+        let is_own = |it: &Annotation| !it.used && adjacency::is_about_function(tree, it.extent, head, name);
+        let claimed: Vec<usize> = (first..).zip(inside).filter(|(_, it)| is_own(it)).map(|(index, _)| index).collect();
         for &index in &claimed {
             self.annotations[index].used = true;
         }
@@ -139,7 +137,7 @@ impl<'a> Lowering<'a> {
         let mut parts = Vec::new();
         let mut broken = false;
         for prototype in &function.prototypes {
-            let claimed = self.claim(prototype.head);
+            let claimed = self.claim(prototype.head, &function.name);
             broken |= claimed.iter().any(|&index| self.annotations[index].broken);
             let items: Vec<_> = claimed.iter().flat_map(|&index| self.annotations[index].items.clone()).collect();
             let params = prototype

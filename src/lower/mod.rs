@@ -1,5 +1,6 @@
 //! From the typed tree of C to the core language.
 
+mod adjacency;
 mod annotations;
 mod assumptions;
 mod attachment;

@@ -97,6 +97,8 @@ pub enum ItemKind {
         labels: Vec<String>,
         params: Vec<Binder>,
         result: Option<TypeName>,
+        /// Whether a `reads` clause names any memory.
+        reads: bool,
         body: Option<Node>,
     },
     /// The first entails the second.
@@ -104,12 +106,14 @@ pub enum ItemKind {
     Data(String, Vec<Binder>),
     CheckEntail(Node, Node),
     PrintResidue,
-    /// With the keyword that started it, and the name that it would have defined.
+    /// With the keyword that started it, and the names that it would have defined.
     LeftOut {
         keyword: String,
-        defines: Option<String>,
+        defines: Vec<String>,
         why: Error,
     },
+    /// A warning about how another item is read.
+    Remark(Error),
 }
 
 /// `result name(params)`
@@ -144,6 +148,19 @@ impl Node {
         1 + self.children().into_iter().map(Node::size).sum::<usize>()
     }
 
+    /// Whether it is plainly a condition, so that a `&` beside it is no bitwise operator.
+    pub fn is_condition(&self) -> bool {
+        match &self.kind {
+            NodeKind::Binary("&" | "|", a, b) => a.is_condition() || b.is_condition(),
+            NodeKind::Binary(op, ..) => !["+", "-", "*", "/", "%", "<<", ">>", "^"].contains(op),
+            NodeKind::Call(name, ..) => {
+                ["dom", "\\valid", "\\valid_read", "\\fresh", "\\copied", "\\filled"].contains(&name.as_str())
+            }
+            NodeKind::Quantified(..) | NodeKind::Unary("!", _) => true,
+            _ => false,
+        }
+    }
+
     pub fn name(&self) -> Option<&str> {
         if let NodeKind::Name(name) = &self.kind { Some(name) } else { None }
     }
@@ -153,7 +170,8 @@ impl ItemKind {
     /// Whether it defines something, rather than speaking of one function or statement.
     pub fn is_definition(&self) -> bool {
         match self {
-            ItemKind::Predicate { .. } | ItemKind::Logic { .. } | ItemKind::Lemma(..) => true,
+            ItemKind::Predicate { .. } | ItemKind::Logic { .. } | ItemKind::Lemma(..) | ItemKind::Remark(_) => true,
+            ItemKind::LeftOut { defines, .. } if !defines.is_empty() => true,
             ItemKind::LeftOut { keyword, .. } => [
                 "lemma",
                 "axiom",

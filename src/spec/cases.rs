@@ -1,18 +1,11 @@
-//! Assembles a function's clauses into cases, and separates those that permit overflow.
+//! Assembles a function's clauses into cases.
 
 use super::ast::{Item, ItemKind, Node, NodeKind};
-use super::formula::IOC;
+use super::drafts::{self, Draft};
 use super::resolve::Resolver;
 use super::{Error, Range, Result, quote, traits};
-use crate::core::{Assigns, Case, Clause, Contract, ContractSource, Disjunct, Formula, Label, Spec};
+use crate::core::{Assigns, Clause, Contract, ContractSource, Disjunct, Formula, Label, Spec};
 use crate::source::Problem;
-
-/// A case as it is written.
-#[derive(Clone)]
-struct Draft {
-    requires: Formula,
-    ensures: Vec<Clause>,
-}
 
 /// Gathers the annotations of one function, which may stand on several of its declarations.
 #[derive(Clone, Default)]
@@ -36,21 +29,10 @@ impl Builder {
     pub fn add(&mut self, resolver: &mut Resolver, items: &[Item]) -> Result<()> {
         let (mut next, drafts) = resolver.settle(|resolver| {
             let mut next = self.clone();
-            let drafts = next.cases(resolver, items, &Formula::truth(), uses_primes(items))?;
+            let drafts = next.cases(resolver, items, &Draft::new(Formula::truth()), uses_primes(items))?;
             Ok((next, drafts))
         })?;
-        match (next.drafts.as_mut_slice(), drafts.as_slice()) {
-            ([old], [new]) => {
-                old.requires = old.requires.star(&new.requires);
-                old.ensures.extend_from_slice(&new.ensures);
-            }
-            (all @ [_, ..], [new]) if new.requires.is_trivial() => {
-                for old in all.iter_mut() {
-                    old.ensures.extend_from_slice(&new.ensures);
-                }
-            }
-            _ => next.drafts.extend(drafts),
-        }
+        next.drafts = drafts::join(&next.drafts, &drafts);
         next.contract.logicals = resolver.core_logicals();
         *self = next;
         Ok(())
@@ -72,8 +54,8 @@ impl Builder {
         }
     }
 
-    fn cases(&mut self, resolver: &mut Resolver, items: &[Item], outer: &Formula, primes: bool) -> Result<Vec<Draft>> {
-        let fresh = || Draft { requires: outer.clone(), ensures: Vec::new() };
+    fn cases(&mut self, resolver: &mut Resolver, items: &[Item], outer: &Draft, primes: bool) -> Result<Vec<Draft>> {
+        let fresh = || outer.clone();
         let mut done = Vec::new();
         let mut open = Some(fresh());
         // Inside a behavior: what it assumes, or `None` if that was left out.
@@ -81,24 +63,29 @@ impl Builder {
         let mut saw_ensures = false;
         let mut first_error = None;
         for item in items {
-            let is_ensures = matches!(item.kind, ItemKind::Ensures(_));
+            // A clause that is left out still tells where a case starts.
+            let left_out = if let ItemKind::LeftOut { keyword, .. } = &item.kind { keyword.as_str() } else { "" };
+            let is_ensures = matches!(item.kind, ItemKind::Ensures(_)) || left_out == "ensures";
+            let is_requires = matches!(item.kind, ItemKind::Requires(_) | ItemKind::Case(_))
+                || matches!(left_out, "requires" | "case");
             resolver.in_ensures = is_ensures;
             resolver.primes_in_use = is_ensures && primes;
-            if matches!(item.kind, ItemKind::Requires(_) | ItemKind::Case(_))
-                && behavior.is_none()
-                && std::mem::take(&mut saw_ensures)
-            {
+            if is_requires && behavior.is_none() && std::mem::take(&mut saw_ensures) {
                 done.extend(open.take());
             }
             saw_ensures |= is_ensures;
+            if left_out == "requires" {
+                open.get_or_insert_with(fresh);
+            }
             let outcome = match &item.kind {
                 ItemKind::Case(arms) => {
                     let shared = open.take().unwrap_or_else(fresh).requires;
                     arms.iter().try_for_each(|(guard, items)| {
                         resolver.in_ensures = false;
                         resolver.primes_in_use = false;
-                        let requires = shared.star(&resolver.formula(guard)?);
-                        done.extend(self.cases(resolver, items, &requires, primes)?);
+                        let mut arm = Draft::new(shared.star(&resolver.formula(guard)?));
+                        arm.origins.push(resolver.file.span(guard.range.0, guard.range.1));
+                        done.extend(self.cases(resolver, items, &arm, primes)?);
                         Ok(())
                     })
                 }
@@ -120,6 +107,10 @@ impl Builder {
         draft: &mut Draft,
         behavior: &mut Option<Option<Spec>>,
     ) -> Result<()> {
+        let span = resolver.file.span(item.range.0, item.range.1);
+        if draft.origins.is_empty() {
+            draft.origins.push(span.clone());
+        }
         let mut guarded = |node: &Node, label: Label| match &*behavior {
             None => resolver.formula(node),
             Some(Some(assumed)) => {
@@ -138,8 +129,11 @@ impl Builder {
             }
             ItemKind::Ensures(node) => {
                 let formula = guarded(node, Label::Pre);
-                if let Some(formula) = self.tolerate(resolver, formula)? {
-                    draft.ensures.push(Clause { formula, source: self.note(resolver, item.range), check: None });
+                match self.tolerate(resolver, formula)? {
+                    Some(formula) => {
+                        draft.ensures.push(Clause { formula, source: self.note(resolver, item.range), check: None })
+                    }
+                    None => self.lose_promise(),
                 }
             }
             ItemKind::Assumes(node) => {
@@ -148,17 +142,27 @@ impl Builder {
                 let assumed = resolver.condition(node);
                 let assumed = self.tolerate(resolver, assumed)?;
                 *behavior = Some(before.zip(assumed).map(|(before, assumed)| Spec::And(vec![before, assumed])));
+                if let Some(Some(assumed)) = behavior {
+                    draft.behaviors.push((span, assumed.clone()));
+                }
             }
             _ => *behavior = Some(Some(Spec::Bool(true))),
         }
         Ok(())
     }
 
+    /// The contract now allows outcomes that its author has ruled out, so no witness may choose among them.
+    fn lose_promise(&mut self) {
+        self.contract.traits.loose = true;
+    }
+
     fn other(&mut self, resolver: &mut Resolver, item: &Item, behavior: &mut Option<Option<Spec>>) -> Result<()> {
         match &item.kind {
             ItemKind::Assigns(_) if behavior.is_some() => {
                 self.warnings.push(Error::unsupported(item.range, "`assigns` in a behavior").locate(resolver.file));
+                self.lose_promise();
             }
+            ItemKind::Remark(remark) => self.warnings.push(remark.clone().locate(resolver.file)),
             ItemKind::Assigns(nodes) => self.assigns(resolver, nodes, item.range)?,
             ItemKind::Trait(word, nodes) => {
                 traits::read(&mut self.contract.traits, resolver, word, nodes, item.range)?;
@@ -168,7 +172,10 @@ impl Builder {
             }
             ItemKind::LeftOut { keyword, why, .. } => {
                 self.warnings.push(why.clone().locate(resolver.file));
-                self.contract.partial |= keyword.ends_with("requires") || keyword == "case";
+                self.contract.partial |= matches!(keyword.as_str(), "requires" | "case");
+                if matches!(keyword.as_str(), "ensures" | "assigns" | "case") {
+                    self.lose_promise();
+                }
                 if keyword == "assumes" {
                     *behavior = Some(None);
                 }
@@ -182,6 +189,9 @@ impl Builder {
         let regions = resolver.locations(nodes);
         let source = self.note(resolver, range);
         let regions = self.tolerate(resolver, regions)?;
+        if regions.is_none() {
+            self.lose_promise();
+        }
         let assigns = self.contract.assigns.get_or_insert(Assigns { regions: Vec::new(), source, check: None });
         match regions {
             Some(regions) => assigns.regions.extend(regions),
@@ -192,64 +202,14 @@ impl Builder {
     }
 
     pub fn finish(mut self, resolver: &Resolver) -> (Contract, ContractSource) {
-        let mut errors = Vec::new();
-        for draft in &mut self.drafts {
-            for clause in &mut draft.ensures {
-                let (marked, normal) =
-                    clause.formula.0.drain(..).partition(|case| case.pure.iter().any(|(_, text)| text == IOC));
-                clause.formula.0 = normal;
-                for Disjunct { mut pure, .. } in marked {
-                    // Only what it says of the entry state tells when overflow is permitted.
-                    pure.retain_mut(|(spec, text)| text != IOC && to_entry_state(spec));
-                    let requires = draft.requires.star(&Formula(vec![Disjunct { heap: Vec::new(), pure }]));
-                    errors.push(Case { requires, ensures: Vec::new(), ioc: Some(clause.source) });
-                }
-            }
-        }
         let mut contract = self.contract;
         contract.domain = self.drafts.iter().map(|draft| draft.requires.clone()).collect();
-        for Draft { mut requires, ensures } in self.drafts {
-            if ensures.iter().all(|clause| !clause.formula.0.is_empty()) {
-                for normal in &mut requires.0 {
-                    take_out(normal, &errors);
-                }
-                contract.cases.push(Case { requires, ensures, ioc: None });
-            }
+        if !resolver.is_library() {
+            self.source.premises = drafts::premises(&self.drafts);
         }
-        contract.cases.extend(errors);
+        contract.cases = drafts::into_cases(self.drafts);
         contract.assigns = contract.assigns.filter(|assigns| assigns.source != u32::MAX);
         contract.ioc_is_unsigned = resolver.saw_unsigned_limit;
         (contract, self.source)
-    }
-}
-
-/// Rewrites a fact of an `ensures` for use in a `requires`, if it speaks of the entry state alone.
-fn to_entry_state(spec: &mut Spec) -> bool {
-    let mut now = spec.clone();
-    now.walk_mut(&mut |part| {
-        if matches!(part, Spec::At(Label::Pre, _)) {
-            *part = Spec::Bool(true);
-        }
-    });
-    !now.any(|part| matches!(part, Spec::Result | Spec::Load(..) | Spec::Apply(..) | Spec::Strlen(_)))
-}
-
-/// Takes the states of `ioc` cases out of a normal case, where they speak of the same heap.
-fn take_out(normal: &mut Disjunct, errors: &[Case]) {
-    let own = normal.clone();
-    for error in errors.iter().flat_map(|case| &case.requires.0) {
-        let mut logicals = Vec::new();
-        Formula(vec![own.clone()]).walk(&mut |spec| {
-            if matches!(spec, Spec::Logical(_)) {
-                logicals.push(spec.clone());
-            }
-        });
-        let is_new = |spec: &&Spec| !matches!(spec, Spec::Valid(_)) && own.pure.iter().all(|(known, _)| known != *spec);
-        let facts: Vec<Spec> = error.pure.iter().map(|(spec, _)| spec).filter(is_new).cloned().collect();
-        let is_foreign = |spec: &Spec| matches!(spec, Spec::Logical(_)) && !logicals.contains(spec);
-        let same_heap = error.heap.iter().all(|(atom, _)| own.heap.iter().any(|(known, _)| known == atom));
-        if same_heap && !facts.iter().any(|fact| fact.any(is_foreign)) {
-            normal.pure.push((Spec::And(facts).negated(), "no `ioc` case applies".to_owned()));
-        }
     }
 }

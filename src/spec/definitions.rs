@@ -29,6 +29,8 @@ pub struct Signatures {
     pub functions: FxHashMap<String, Vec<FunctionSignature>>,
     /// Names whose definition is not supported or has a mistake. Clauses that use them are left out.
     pub left_out: FxHashSet<String>,
+    /// About clauses that are applied, but may not mean what their author meant.
+    pub warnings: Vec<Problem>,
 }
 
 impl Signatures {
@@ -60,6 +62,7 @@ pub fn resolve(
             Err(error) => problems.push(leave_out(cx, item, sym, error).locate(file)),
         }
     }
+    withdraw_rivals(cx, &pending, problems);
     let mut passes = 0;
     loop {
         let learned = |cx: &Context| cx.signatures.predicates.values().flat_map(|p| &p.params).flatten().count();
@@ -91,17 +94,31 @@ pub fn resolve(
     }
 }
 
+/// A predicate that one file defines twice, or whose other definition was left out, has no one meaning.
+fn withdraw_rivals(cx: &mut Context, declared: &[(&SourceFile, &Item, Sym)], problems: &mut Vec<Problem>) {
+    let mut seen = FxHashSet::default();
+    for (file, item, _) in declared {
+        let ItemKind::Predicate { name, .. } = &item.kind else { continue };
+        if !seen.insert((&file.name, name)) {
+            problems.push(Error::new(item.range, format!("`{name}` is defined twice in this file")).locate(file));
+            cx.signatures.left_out.insert(name.clone());
+        }
+        if cx.signatures.left_out.contains(name) {
+            cx.signatures.predicates.remove(name);
+        }
+    }
+}
+
 fn leave_out(cx: &mut Context, item: &Item, sym: Sym, error: Error) -> Error {
     let signatures = &mut *cx.signatures;
     signatures.predicates.retain(|_, signature| signature.sym != sym);
     for overloads in signatures.functions.values_mut() {
         overloads.retain(|signature| signature.sym != sym);
     }
-    if let ItemKind::Predicate { name, .. }
-    | ItemKind::Logic { name, .. }
-    | ItemKind::LeftOut { defines: Some(name), .. } = &item.kind
-    {
-        signatures.left_out.insert(name.clone());
+    match &item.kind {
+        ItemKind::Predicate { name, .. } | ItemKind::Logic { name, .. } => signatures.left_out.extend([name.clone()]),
+        ItemKind::LeftOut { defines, .. } => signatures.left_out.extend(defines.iter().cloned()),
+        _ => {}
     }
     error
 }
@@ -125,7 +142,7 @@ impl Resolver<'_, '_> {
                 let signature = FunctionSignature { sym, labels: labels.len(), params, result };
                 self.cx.signatures.functions.entry(name.clone()).or_default().insert(0, signature);
             }
-            ItemKind::LeftOut { why, .. } => return Err(why.clone()),
+            ItemKind::LeftOut { why, .. } | ItemKind::Remark(why) => return Err(why.clone()),
             _ => {}
         }
         Ok(())
@@ -141,7 +158,7 @@ impl Resolver<'_, '_> {
             ItemKind::Predicate { name, params, body, invariant } => {
                 self.predicate(name, params, body, invariant, item.range)
             }
-            ItemKind::Logic { name, labels, params, body, .. } => {
+            ItemKind::Logic { name, labels, params, reads, body, .. } => {
                 let overloads = self.cx.signatures.functions.get(name).into_iter().flatten();
                 let signature = overloads.into_iter().find(|signature| signature.sym == sym).cloned();
                 let signature = signature.ok_or_else(|| Error::new(item.range, "this definition is not declared"))?;
@@ -162,6 +179,7 @@ impl Resolver<'_, '_> {
                     logicals,
                     body,
                     recursive: false,
+                    reads: *reads || !labels.is_empty(),
                     is_condition,
                     sort: self.sort(Some(signature.result)),
                 }))

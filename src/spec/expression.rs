@@ -36,7 +36,7 @@ impl Resolver<'_, '_> {
         self.as_condition(typed, node.range)
     }
 
-    fn as_condition(&self, typed: Typed, range: Range) -> Result<Spec> {
+    pub(super) fn as_condition(&self, typed: Typed, range: Range) -> Result<Spec> {
         match typed.ty {
             Ty::Condition => Ok(typed.spec),
             Ty::Set | Ty::Bag => Err(Error::new(range, "expected a condition, found a collection")),
@@ -352,6 +352,10 @@ impl Resolver<'_, '_> {
 
     pub(super) fn size_of(&self, ty: Ty, range: Range) -> Result<Typed> {
         let bytes = if let Ty::C(ty) = ty { self.cx.types[ty].bytes } else { None };
+        if bytes.is_none() && matches!(ty, Ty::C(ty) if matches!(self.cx.types[ty].kind, Kind::Float(_))) {
+            // The target has not told the size. A logic function without a definition has any value.
+            return Ok(integer(Spec::Apply(Sym::of(&"sizeof"), Vec::new(), Vec::new()), None));
+        }
         Ok(integer(Spec::int(bytes.ok_or_else(|| Error::new(range, "this has no size"))?), None))
     }
 
@@ -400,6 +404,10 @@ impl Resolver<'_, '_> {
                 self.on_collections(SetOp::Subset, vec![x, y], range).map(|typed| condition(typed.spec))
             }
             "&&" | "**" | "||" | "==>" | "<==>" | "&" | "|" if is_logical || op.len() > 1 => {
+                if op.len() == 1 {
+                    self.warn_of_number_as_condition(op, &x, a.range);
+                    self.warn_of_number_as_condition(op, &y, b.range);
+                }
                 let x = self.as_condition(x, a.range)?;
                 let y = self.as_condition(y, b.range)?;
                 Ok(condition(match op {
@@ -428,6 +436,21 @@ impl Resolver<'_, '_> {
                 let y = self.as_number(y, b.range)?;
                 Ok(self.arithmetic(op, x, y))
             }
+        }
+    }
+
+    /// Beside a condition `&` and `|` are HIP's connectives, where C would work on the number's bits.
+    pub(super) fn warn_of_number_as_condition(&mut self, op: &str, operand: &Typed, range: Range) {
+        let is_truth_value = match operand.ty {
+            Ty::C(ty) => self.cx.types[ty].kind == Kind::Bool || self.cx.types.int(ty).is_none(),
+            Ty::Math(_) => matches!(operand.spec, Spec::Logical(_)),
+            Ty::Condition | Ty::Set | Ty::Bag => true,
+        };
+        if !is_truth_value {
+            let message =
+                format!("`{op}` has a condition on its other side, so this number only counts as zero or not");
+            let help = format!("comparisons bind tighter than `{op}`: write `(a {op} b) == c`, or `{op}{op}`");
+            self.warn(Error::remark(range, message).with_help(Some(help)));
         }
     }
 

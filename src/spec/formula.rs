@@ -52,10 +52,12 @@ impl Resolver<'_, '_> {
                 self.heap_atom(root, ty, *derefs, arguments, node.range, &mut piece)?;
                 Formula(vec![piece.disjunct])
             }
-            NodeKind::Binary("&&" | "&" | "**", a, b) if is_spatial(node) || is_condition(a) || is_condition(b) => {
+            NodeKind::Binary(op @ ("&&" | "&" | "**"), a, b)
+                if is_spatial(node) || a.is_condition() || b.is_condition() =>
+            {
                 // Both sides are typed even if one fails, since each may tell the other's types.
-                let a = self.disjuncts(a, roots);
-                let b = self.disjuncts(b, roots);
+                let a = self.conjunct(op, a, roots);
+                let b = self.conjunct(op, b, roots);
                 a?.star(&b?)
             }
             NodeKind::Binary("||" | "|", a, b) if is_spatial(node) => {
@@ -80,6 +82,15 @@ impl Resolver<'_, '_> {
             return Err(Error::new(node.range, format!("this formula has more than {DISJUNCT_LIMIT} disjuncts")));
         }
         Ok(formula)
+    }
+
+    fn conjunct(&mut self, op: &str, node: &Node, roots: &FxHashSet<String>) -> Result<Formula> {
+        if op != "&" || is_spatial(node) || node.is_condition() {
+            return self.disjuncts(node, roots);
+        }
+        let typed = self.typed(node)?;
+        self.warn_of_number_as_condition(op, &typed, node.range);
+        Ok(pure(self.as_condition(typed, node.range)?, quote(self.file, node.range)))
     }
 
     fn by_cases(&mut self, test: &Node, yes: &Node, no: Option<&Node>, roots: &FxHashSet<String>) -> Result<Formula> {
@@ -247,18 +258,5 @@ impl Resolver<'_, '_> {
             _ => Atom::Bytes { root: root.clone(), offset, bytes: types[member.ty].bytes.unwrap_or(0) },
         };
         piece.disjunct.heap.push((atom, piece.text.clone()));
-    }
-}
-
-/// Whether the node is plainly a condition, so that a `&` beside it is no bitwise operator.
-fn is_condition(node: &Node) -> bool {
-    match &node.kind {
-        NodeKind::Binary("&" | "|", a, b) => is_condition(a) || is_condition(b),
-        NodeKind::Binary(op, ..) => !["+", "-", "*", "/", "%", "<<", ">>", "^"].contains(op),
-        NodeKind::Call(name, ..) => {
-            ["dom", "\\valid", "\\valid_read", "\\fresh", "\\copied", "\\filled"].contains(&name.as_str())
-        }
-        NodeKind::Quantified(..) | NodeKind::Unary("!", _) => true,
-        _ => false,
     }
 }

@@ -1,10 +1,11 @@
 //! Calls in annotations: the built-in functions, logic functions, and ranges of memory.
 
 use super::ast::{Node, NodeKind};
+use super::definitions::FunctionSignature;
 use super::expression::{condition, integer};
 use super::resolve::{Resolver, Ty, Typed};
 use super::{Error, Range, Result};
-use crate::core::{Access, Arith, Comparison, Region, SetOp, Sort, Spec};
+use crate::core::{Access, Arith, Comparison, IntType, RecordKey, Region, SetOp, Sort, Spec};
 use crate::frontend::types::Member;
 use crate::logic::infinity;
 use crate::source::suggestion;
@@ -175,13 +176,26 @@ impl Resolver<'_, '_> {
         self.on_collections(op, operands, range)
     }
 
-    /// Applies the overload whose parameters have the arguments' sorts.
+    /// What tells pointer types apart: the integer type or the struct that they lead to.
+    fn element_of(&self, ty: Ty) -> Option<(Option<IntType>, Option<RecordKey>)> {
+        let Ty::C(ty) = ty else { return None };
+        let types = &self.cx.types;
+        let element = types.pointee(ty)?;
+        Some((types.int(element), types.record(element).map(|record| record.key)))
+    }
+
+    /// Applies the overload whose parameters have the arguments' sorts, and best fit their pointer types.
     fn apply(&mut self, name: &str, labels: &[String], arguments: &[Node], range: Range) -> Result<Typed> {
         let arguments = arguments.iter().map(|argument| self.term(argument)).collect::<Result<Vec<_>>>()?;
         let sorts = |types: &mut dyn Iterator<Item = Ty>| types.map(|ty| self.sort(Some(ty))).collect::<Vec<Sort>>();
         let given = sorts(&mut arguments.iter().map(|argument| argument.ty));
-        let mut overloads = self.cx.signatures.functions.get(name).into_iter().flatten();
-        let Some(signature) = overloads.find(|signature| sorts(&mut signature.params.iter().copied()) == given) else {
+        let overloads = self.cx.signatures.functions.get(name).into_iter().flatten();
+        let fitting = overloads.filter(|signature| sorts(&mut signature.params.iter().copied()) == given);
+        let misfits = |signature: &&FunctionSignature| {
+            let pairs = signature.params.iter().zip(&arguments);
+            pairs.filter(|(param, argument)| self.element_of(**param) != self.element_of(argument.ty)).count()
+        };
+        let Some(signature) = fitting.min_by_key(misfits) else {
             return Err(if self.cx.signatures.left_out.contains(name) {
                 Error::unsupported(range, format_args!("the definition of `{name}`"))
             } else {
@@ -205,7 +219,7 @@ impl Resolver<'_, '_> {
     fn elements(&self, base: Spec, element: Member, low: Spec, high: Spec, range: Range) -> Result<Region> {
         let start = self.scaled(low, element, range)?;
         let end = self.scaled(high, element, range)?;
-        Ok(Region { base, start, end, access: self.cx.types.access(element) })
+        Ok(Region { base, start, end, access: self.cx.types.access(element), of_library: self.is_library() })
     }
 
     fn interval(&mut self, pointer: &Node, interval: &Node) -> Result<Option<Region>> {
@@ -246,7 +260,9 @@ impl Resolver<'_, '_> {
         let (base, member) = self.place(node)?;
         let access = self.cx.types.access(member);
         let bytes = access.map(Access::bytes).or(self.cx.types[member.ty].bytes).unwrap_or(Region::OPEN_END);
-        Ok(Region { base, start: Spec::int(member.offset / 8), end: Spec::int(member.offset / 8 + bytes), access })
+        let start = Spec::int(member.offset / 8);
+        let end = Spec::int(member.offset / 8 + bytes);
+        Ok(Region { base, start, end, access, of_library: self.is_library() })
     }
 
     /// The memory that an `assigns` clause names. Registers and the result are not memory.

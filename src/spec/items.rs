@@ -21,10 +21,16 @@ impl Parser<'_> {
             } else if !self.eat(";") && !self.eat(".") {
                 let from = self.at;
                 if let Err(error) = self.item(&mut items) {
+                    // What uses a definition with a mistake must not find another meaning for its name.
+                    let start = self.range_at(from);
+                    let kind = self.leave_out(from, error.clone());
+                    items.push(Item { kind, range: self.since(start), loop_number: None });
                     errors.push(error);
-                    self.skip_item(from);
                 }
             }
+        }
+        for remark in std::mem::take(&mut self.remarks) {
+            items.push(Item { range: remark.range, kind: ItemKind::Remark(remark), loop_number: None });
         }
         (items, errors)
     }
@@ -43,45 +49,25 @@ impl Parser<'_> {
         }
         let kinds = match self.item_kinds(&keyword) {
             Ok(kinds) => kinds,
-            Err(why) if why.unsupported => {
-                self.at = from;
-                let is_declared = |index: &usize| matches!(self.peek(index + 1), "(" | "{" | "=" | ";");
-                let defines = matches!(keyword.as_str(), "inductive" | "predicate" | "logic" | "ghost" | "type");
-                let defines = (1..8).find(is_declared).filter(|_| defines).map(|index| self.peek(index).to_owned());
-                self.skip_item(from);
-                let keyword = if KEYWORDS.contains(&keyword.split(' ').next().unwrap_or("")) {
-                    keyword
-                } else {
-                    "procedure".to_owned()
-                };
-                vec![ItemKind::LeftOut { keyword, defines, why }]
-            }
+            Err(why) if why.unsupported => vec![self.leave_out(from, why)],
             Err(error) => return Err(error),
         };
+        let is_whole_only = |kind: &ItemKind| {
+            matches!(
+                kind,
+                ItemKind::Predicate { .. } | ItemKind::Logic { .. } | ItemKind::Lemma(..) | ItemKind::CheckEntail(..)
+            )
+        };
+        if kinds.iter().any(is_whole_only) {
+            self.expect_end_of_item()?;
+        }
         items.extend(kinds.into_iter().map(|kind| Item { kind, range: self.since(start), loop_number }));
         Ok(())
     }
 
-    /// Moves from the item that starts at `from` to the next one.
-    fn skip_item(&mut self, from: usize) {
-        self.at = from + 1;
-        let mut depth = 0;
-        let mut after_end = false;
-        while self.kind(0).is_some() {
-            let text = self.peek(0);
-            let starts_item = KEYWORDS.contains(&text) && after_end || matches!(text, "requires" | "ensures");
-            if depth == 0 && (starts_item || text == "}") {
-                return;
-            }
-            depth += i32::from(text == "{") - i32::from(text == "}");
-            after_end = matches!(text, ";" | "." | "}" | ":");
-            self.at += 1;
-        }
-    }
-
     fn item_kinds(&mut self, keyword: &str) -> Result<Vec<ItemKind>> {
         let start = self.here();
-        if self.kind(0) == Some(Kind::Word) && self.peek(1) == "<" && !KEYWORDS[..2].contains(&keyword) {
+        if self.starts_predicate() && !keyword.starts_with("loop ") {
             return Ok(vec![self.predicate(true)?]);
         }
         self.at += 1;
@@ -115,9 +101,9 @@ impl Parser<'_> {
             "lemma" => return self.lemma(),
             "data" => self.data()?,
             "checkentail" => {
-                let antecedent = self.expression()?;
+                let antecedent = self.formula()?;
                 self.expect("|-")?;
-                ItemKind::CheckEntail(antecedent, self.expression()?)
+                ItemKind::CheckEntail(antecedent, self.formula()?)
             }
             "print" => self.expect("residue").map(|()| ItemKind::PrintResidue)?,
             "loop variant" | "loop allocates" | "loop frees" | "loop unroll" | "loop pragma" => {
@@ -150,7 +136,7 @@ impl Parser<'_> {
 
     fn named(&mut self) -> Result<Node> {
         self.skip_names();
-        self.expression()
+        self.formula()
     }
 
     fn locations(&mut self) -> Result<Vec<Node>> {
@@ -167,7 +153,7 @@ impl Parser<'_> {
         self.expect("{")?;
         let mut arms = Vec::new();
         while !self.eat("}") {
-            let guard = self.expression()?;
+            let guard = self.formula()?;
             self.expect("->")?;
             let mut clauses = Vec::new();
             while clauses.is_empty() || matches!(self.peek(0), "requires" | "ensures" | "case") {
@@ -194,9 +180,9 @@ impl Parser<'_> {
                 self.expect("=")?;
                 self.eat("=");
             }
-            body = Some(self.expression()?);
+            body = Some(self.formula()?);
         }
-        let invariant = if self.eat("inv") { Some(self.expression()?) } else { None };
+        let invariant = if self.eat("inv") { Some(self.formula()?) } else { None };
         Ok(ItemKind::Predicate { name, params, body, invariant })
     }
 
@@ -216,11 +202,9 @@ impl Parser<'_> {
             params = self.binders(")")?;
             self.expect(")")?;
         }
-        if self.eat("reads") {
-            self.locations()?;
-        }
-        let body = if self.eat("=") { Some(self.expression()?) } else { None };
-        Ok(ItemKind::Logic { name, labels, params, result, body })
+        let reads = self.eat("reads") && !self.locations()?.is_empty();
+        let body = if self.eat("=") { Some(self.formula()?) } else { None };
+        Ok(ItemKind::Logic { name, labels, params, result, reads, body })
     }
 
     fn lemma(&mut self) -> Result<Vec<ItemKind>> {
@@ -233,7 +217,7 @@ impl Parser<'_> {
             self.at += 1;
         }
         self.arrows = true;
-        let left = self.expression();
+        let left = self.formula();
         self.arrows = false;
         let left = left?;
         let backward = self.eat("<");
@@ -241,7 +225,7 @@ impl Parser<'_> {
         if !(forward || backward && self.eat("-")) {
             return self.expected("`->`, `<-` or `<->`");
         }
-        let right = self.expression()?;
+        let right = self.formula()?;
         let directions = [(forward, left.clone(), right.clone()), (backward, right, left)];
         Ok(directions
             .into_iter()

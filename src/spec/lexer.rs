@@ -172,7 +172,7 @@ pub fn lex(bytes: &[u8], (start, end): Range) -> Result<Vec<Token>> {
         let (kind, length) = match rest {
             [b'/', b'/', b'@', ..] => (None, 3),
             // HIP's permission marks, as in `x::ll<n>@D`.
-            [b'@', ..] if touches(|last| last.text == ">") => (None, word_length(1)),
+            [b'@', b'A'..=b'Z', ..] if touches(|last| last.text == ">") => (Some(Kind::Symbol), word_length(1)),
             [b'@' | b'\t'..=b'\r' | b' ', ..] | [b'\\', b'\n' | b'\r', ..] => (None, 1),
             _ if text::is_comment(rest) => (None, text::pieces(rest).next().map_or(1, |comment| comment.end)),
             [b'0'..=b'9', ..] => {

@@ -11,20 +11,20 @@ const DEPTH_LIMIT: usize = 256;
 const RESERVED: &[&str] = &["true", "false", "null", "NULL", "or", "and", "not", "res", "self", "min", "max", "errno"];
 
 /// Gives what follows `#define` for a macro's name.
-pub type Lookup<'a> = &'a dyn Fn(&str) -> Option<&'a str>;
+pub type Lookup<'a, 'm> = &'a dyn Fn(&str) -> Option<&'m str>;
 
 pub fn expand(tokens: &[Token], lookup: Lookup) -> Result<Vec<Token>> {
     Expander { lookup, active: Vec::new(), depth: 0, produced: 0 }.expand(tokens)
 }
 
-struct Expander<'a> {
-    lookup: Lookup<'a>,
+struct Expander<'a, 'm> {
+    lookup: Lookup<'a, 'm>,
     active: Vec<String>,
     depth: usize,
     produced: usize,
 }
 
-impl Expander<'_> {
+impl Expander<'_, '_> {
     fn expand(&mut self, mut tokens: &[Token]) -> Result<Vec<Token>> {
         let mut output = Vec::new();
         self.depth += 1;
@@ -54,7 +54,10 @@ impl Expander<'_> {
     fn replacement(&mut self, name: &Token, rest: &mut &[Token]) -> Result<Option<Vec<Token>>> {
         let word = name.text.as_str();
         let is_ours = RESERVED.contains(&word) || KEYWORDS.contains(&word) || self.active.contains(&name.text);
-        let Some(line) = (self.lookup)(word).filter(|_| name.kind == Kind::Word && !is_ours) else { return Ok(None) };
+        if is_ours || name.kind != Kind::Word {
+            return Ok(None);
+        }
+        let Some(line) = (self.lookup)(word) else { return Ok(None) };
         let definition = lex(line.as_bytes(), (word.len() as u32, line.len() as u32));
         let mut body = definition
             .map_err(|_| Error::new(name.range, format!("the macro `{word}` cannot be read in a contract")))?;

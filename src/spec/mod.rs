@@ -3,17 +3,21 @@
 pub mod ast;
 pub mod cases;
 pub mod definitions;
+mod drafts;
 mod expression;
 pub mod files;
 pub mod formula;
 mod functions;
 mod items;
 pub mod lexer;
+pub mod macro_history;
 pub mod macros;
 pub mod parser;
+mod precedence;
 pub mod primitives;
 #[cfg(test)]
 mod print;
+mod recovery;
 pub mod resolve;
 mod traits;
 
@@ -40,6 +44,11 @@ impl Error {
 
     pub fn unsupported(range: Range, what: impl std::fmt::Display) -> Error {
         Error { unsupported: true, ..Error::new(range, format!("{what} is not supported, so this clause is left out")) }
+    }
+
+    /// A warning about something that is applied all the same.
+    pub fn remark(range: Range, message: impl Into<String>) -> Error {
+        Error { unsupported: true, ..Error::new(range, message) }
     }
 
     pub fn with_help(self, help: Option<String>) -> Error {

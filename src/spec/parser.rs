@@ -3,7 +3,7 @@
 use super::ast::{Binder, Node, NodeKind, TypeName};
 use super::lexer::{KEYWORDS, Kind, Token};
 use super::macros::TOKEN_LIMIT;
-use super::{Error, Range, Result};
+use super::{Error, Range, Result, precedence};
 use crate::source::text;
 use num_bigint::BigInt;
 
@@ -22,7 +22,14 @@ pub struct Parser<'a> {
     lists: bool,
     /// Whether `<-` and `<->` are arrows here.
     pub(super) arrows: bool,
+    /// Whether operators bind as they did in release 0.1.0.
+    is_old_reading: bool,
+    /// Warnings about how the items so far are read.
+    pub(super) remarks: Vec<Error>,
 }
+
+/// HIP's marks on heap that leave it fully owned.
+pub const FULL_PERMISSIONS: &[&str] = &["@D", "@M"];
 
 const TYPE_WORDS: &[&str] =
     &["void", "char", "short", "int", "long", "signed", "unsigned", "float", "double", "_Bool", "__int128"];
@@ -31,8 +38,12 @@ const QUALIFIERS: &[&str] = &["const", "volatile", "restrict", "__restrict", "ex
 
 /// Each level's spellings, with the operator that they stand for.
 const IFF: &[(&str, &str)] = &[("<==>", "<==>")];
-const OR: &[(&str, &str)] = &[("or", "||"), ("||", "||"), ("|", "|")];
-const AND: &[(&str, &str)] = &[("&&", "&&"), ("and", "&&"), ("&", "&"), ("*", "**")];
+const OR: &[(&str, &str)] = &[("or", "||"), ("||", "||")];
+const AND: &[(&str, &str)] = &[("&&", "&&"), ("and", "&&")];
+const BIT_OR: &[(&str, &str)] = &[("|", "|")];
+const BIT_AND: &[(&str, &str)] = &[("&", "&"), ("*", "**")];
+const OLD_OR: &[(&str, &str)] = &[("or", "||"), ("||", "||"), ("|", "|")];
+const OLD_AND: &[(&str, &str)] = &[("&&", "&&"), ("and", "&&"), ("&", "&"), ("*", "**")];
 const COMPARE: &[(&str, &str)] = &[
     ("=", "=="),
     ("==", "=="),
@@ -56,7 +67,18 @@ impl<'a> Parser<'a> {
     /// `end` is the offset to blame when the tokens run out.
     pub fn new(tokens: Vec<Token>, end: u32, is_typedef: &'a dyn Fn(&str) -> bool) -> Parser<'a> {
         let end = tokens.last().map_or((end, end), |last| last.range);
-        Parser { tokens, at: 0, end, is_typedef, depth: 0, copied: 0, lists: true, arrows: false }
+        Parser {
+            tokens,
+            at: 0,
+            end,
+            is_typedef,
+            depth: 0,
+            copied: 0,
+            lists: true,
+            arrows: false,
+            is_old_reading: false,
+            remarks: Vec::new(),
+        }
     }
 
     pub(super) fn peek(&self, ahead: usize) -> &str {
@@ -68,7 +90,11 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn here(&self) -> Range {
-        self.tokens.get(self.at).map_or(self.end, |token| token.range)
+        self.range_at(self.at)
+    }
+
+    pub(super) fn range_at(&self, index: usize) -> Range {
+        self.tokens.get(index).map_or(self.end, |token| token.range)
     }
 
     /// From `start` to the end of the last token read.
@@ -145,6 +171,21 @@ impl<'a> Parser<'a> {
         self.node(a.range, NodeKind::Binary(op, Box::new(a), Box::new(b)))
     }
 
+    /// The whole formula of a clause or a definition.
+    pub(super) fn formula(&mut self) -> Result<Node> {
+        let from = self.at;
+        let node = self.expression()?;
+        if node.any(&|part| matches!(part.kind, NodeKind::Binary("&" | "^" | "|", ..))) {
+            let mut old = Parser::new(self.tokens[from..self.at].to_vec(), self.end.1, self.is_typedef);
+            old.arrows = self.arrows;
+            old.is_old_reading = true;
+            if let Ok(before) = old.expression() {
+                self.remarks.extend(precedence::compare(&node, &before));
+            }
+        }
+        Ok(node)
+    }
+
     pub fn expression(&mut self) -> Result<Node> {
         self.with_lists(true)
     }
@@ -173,7 +214,7 @@ impl<'a> Parser<'a> {
     }
 
     fn implication(&mut self) -> Result<Node> {
-        let left = self.level(OR, Self::exclusion)?;
+        let left = self.level(if self.is_old_reading { OLD_OR } else { OR }, Self::exclusion)?;
         if !self.eat("==>") {
             return Ok(left);
         }
@@ -183,13 +224,29 @@ impl<'a> Parser<'a> {
 
     /// `a ^^ b` is `!(a <==> b)`.
     fn exclusion(&mut self) -> Result<Node> {
-        let mut left = self.level(AND, Self::comparison)?;
+        let mut left = self.conjunction()?;
         while self.eat("^^") {
-            let right = self.level(AND, Self::comparison)?;
+            let right = self.conjunction()?;
             let same = self.binary("<==>", left, right);
             left = self.node(same.range, NodeKind::Unary("!", Box::new(same)));
         }
         Ok(left)
+    }
+
+    fn conjunction(&mut self) -> Result<Node> {
+        if self.is_old_reading { self.level(OLD_AND, Self::comparison) } else { self.level(AND, Self::bit_or) }
+    }
+
+    fn bit_or(&mut self) -> Result<Node> {
+        self.level(BIT_OR, Self::bit_xor)
+    }
+
+    fn bit_xor(&mut self) -> Result<Node> {
+        self.level(XOR, Self::bit_and)
+    }
+
+    fn bit_and(&mut self) -> Result<Node> {
+        self.level(BIT_AND, Self::comparison)
     }
 
     fn operator(&mut self, spellings: &[(&str, &'static str)]) -> Option<&'static str> {
@@ -229,11 +286,11 @@ impl<'a> Parser<'a> {
 
     /// `a < b <= c` is `a < b && b <= c`, and `a >= b, c` is `a >= b && a >= c`.
     fn comparison(&mut self) -> Result<Node> {
-        let mut left = self.bitwise()?;
+        let mut left = self.compared()?;
         let mut all: Option<Node> = None;
         while let Some(op) = self.operator(COMPARE) {
             loop {
-                let right = self.bitwise()?;
+                let right = self.compared()?;
                 self.copied += left.size();
                 if self.copied > TOKEN_LIMIT * 4 {
                     return Err(Error::new(left.range, "this chain of comparisons is too large"));
@@ -252,8 +309,12 @@ impl<'a> Parser<'a> {
         Ok(all.unwrap_or(left))
     }
 
-    fn bitwise(&mut self) -> Result<Node> {
-        self.level(XOR, |parser| parser.level(SHIFT, Self::sum))
+    fn compared(&mut self) -> Result<Node> {
+        if self.is_old_reading { self.level(XOR, Self::shift) } else { self.shift() }
+    }
+
+    fn shift(&mut self) -> Result<Node> {
+        self.level(SHIFT, Self::sum)
     }
 
     fn sum(&mut self) -> Result<Node> {
@@ -276,6 +337,11 @@ impl<'a> Parser<'a> {
             let start = parser.here();
             if let Some(op) = parser.operator(PREFIX) {
                 let operand = parser.unary()?;
+                if op == "-" && matches!(&operand.kind, NodeKind::Int(_, suffix) if suffix.contains('u')) {
+                    let message = "this is negative, since arithmetic in a contract does not wrap";
+                    let help = "cast it, as in `(unsigned)-1`, or write `\\inf`".to_owned();
+                    parser.remarks.push(Error::remark(parser.since(start), message).with_help(Some(help)));
+                }
                 return Ok(parser.node(start, NodeKind::Unary(op, Box::new(operand))));
             }
             if let Some(ty) = parser.parenthesised_type()? {
@@ -322,6 +388,13 @@ impl<'a> Parser<'a> {
         self.expect("<")?;
         let arguments = self.separated(">", Self::sum)?;
         self.close_angle()?;
+        if self.peek(0).starts_with('@') {
+            if !FULL_PERMISSIONS.contains(&self.peek(0)) {
+                let message = format!("`{}` is not supported, so this heap is owned in full", self.peek(0));
+                self.remarks.push(Error::remark(self.here(), message));
+            }
+            self.at += 1;
+        }
         Ok(self.node(root.range, NodeKind::Heap(Box::new(root), ty, derefs, arguments)))
     }
 

@@ -2,12 +2,16 @@
 
 use super::ast::{Binder, Node, TypeName};
 use super::definitions::Signatures;
+use super::files::LIBRARY;
 use super::{Error, Range, Result};
 use crate::core::{Alias, BlockId, IntType, Label, Logical, Object, Sort, Spec, Var};
 use crate::frontend::ast::TranslationUnit;
 use crate::frontend::types::{Kind, Member, Type, TypeId, Types};
 use crate::source::{SourceFile, suggestion};
 use rustc_hash::FxHashMap;
+
+/// A shorter name is close to too many others.
+const SHORTEST_MISSPELLING: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ty {
@@ -46,6 +50,8 @@ pub struct LogicalVar {
     /// Whether it stands alone on one side of an equation.
     pub equated: bool,
     pub uses: u32,
+    /// Whether it first appears in something to prove, where it stands for any value that fits.
+    pub is_claimed: bool,
     pub range: Range,
 }
 
@@ -63,6 +69,8 @@ pub struct Resolver<'a, 'c> {
     /// What `res` is, and whether it may be used here.
     pub result: Option<Binding>,
     pub in_ensures: bool,
+    /// Whether this is an assertion or an invariant.
+    pub in_claim: bool,
     pub labels: FxHashMap<String, Label>,
     /// The head of the loop that the annotation is on or in.
     pub in_loop: Option<BlockId>,
@@ -102,6 +110,7 @@ impl<'a, 'c> Resolver<'a, 'c> {
             variables: FxHashMap::default(),
             result: None,
             in_ensures: false,
+            in_claim: false,
             labels: FxHashMap::default(),
             in_loop: None,
             old: Label::Pre,
@@ -123,17 +132,21 @@ impl<'a, 'c> Resolver<'a, 'c> {
     /// then once more for its result.
     pub fn settle<T>(&mut self, mut resolve: impl FnMut(&mut Self) -> Result<T>) -> Result<T> {
         let first_new = self.logicals.len();
+        let earlier_warnings = self.cx.signatures.warnings.len();
         for pass in 0.. {
             let before: Vec<_> = self.logicals.iter().map(|var| var.ty).collect();
             for var in &mut self.logicals[first_new..] {
                 var.uses = 0;
             }
+            self.cx.signatures.warnings.truncate(earlier_warnings);
             self.work = 0;
             self.label = Label::Here;
             self.scoped.clear();
             let result = resolve(self);
             if pass == 4 || self.logicals.iter().map(|var| var.ty).eq(before) {
-                return self.reject_strays(first_new).and(result);
+                self.reject_strays(first_new)?;
+                self.warn_of_undeclared(first_new);
+                return result;
             }
         }
         unreachable!("the last pass returns")
@@ -153,6 +166,33 @@ impl<'a, 'c> Resolver<'a, 'c> {
                 Err(Error::new(stray.range, format!("`{}` is not declared", stray.name)).with_help(Some(help)))
             }
         }
+    }
+
+    /// An equation alone binds a misspelt name as well as an intended one.
+    fn warn_of_undeclared(&mut self, first: usize) {
+        let mut remarks = Vec::new();
+        for var in self.logicals[first..].iter().filter(|var| !var.bound && var.uses > 0 && !self.symbolic) {
+            let known = self.variables.keys().map(String::as_str).chain(["res", "\\result"]);
+            let near = suggestion(&var.name, known).filter(|_| var.name.len() >= SHORTEST_MISSPELLING);
+            if var.is_claimed || near.is_some() {
+                let message = format!("`{}` is not declared, so it stands for any value that fits", var.name);
+                let help = near.unwrap_or_else(|| "if that is meant, bind it with `\\let` or `\\exists`".to_owned());
+                remarks.push(Error::remark(var.range, message).with_help(Some(help)));
+            }
+        }
+        for remark in remarks {
+            self.warn(remark);
+        }
+    }
+
+    pub(super) fn warn(&mut self, remark: Error) {
+        if !self.is_library() {
+            self.cx.signatures.warnings.push(remark.locate(self.file));
+        }
+    }
+
+    pub(super) fn is_library(&self) -> bool {
+        self.generic.is_some() || LIBRARY.iter().any(|file| std::ptr::eq(&file.source, self.file))
     }
 
     pub fn core_logicals(&self) -> Vec<Logical> {
@@ -177,7 +217,8 @@ impl<'a, 'c> Resolver<'a, 'c> {
     }
 
     pub fn add_logical(&mut self, name: &str, ty: Option<Ty>, bound: bool, range: Range) -> u32 {
-        self.logicals.push(LogicalVar { name: name.to_owned(), ty, bound, equated: false, uses: 0, range });
+        let is_claimed = self.in_ensures || self.in_claim;
+        self.logicals.push(LogicalVar { name: name.to_owned(), ty, bound, equated: false, uses: 0, is_claimed, range });
         self.logicals.len() as u32 - 1
     }
 
@@ -333,7 +374,13 @@ impl<'a, 'c> Resolver<'a, 'c> {
             "void" => return Some(types.add(Type::new(Kind::Void, None, name))),
             "_Bool" | "bool" => return Some(types.add(Type::new(Kind::Bool, Some(1), name))),
             "float" => return Some(types.add(Type::new(Kind::Float(32), Some(4), name))),
-            "double" | "long double" => return Some(types.add(Type::new(Kind::Float(64), Some(8), name))),
+            _ if count("double") > 0 => {
+                let is_long = count("long") > 0;
+                let size = names.macros.get(if is_long { "__SIZEOF_LONG_DOUBLE__" } else { "__SIZEOF_DOUBLE__" });
+                let bytes = size.and_then(|line| line.split_whitespace().nth(1)?.parse().ok());
+                let usual = (!is_long && target.int >= 32).then_some(8);
+                return Some(types.add(Type::new(Kind::Float(64), bytes.or(usual), name)));
+            }
             "integer" => 0,
             "int" if self.symbolic => 0,
             "size_t" | "ssize_t" | "ptrdiff_t" | "intptr_t" | "uintptr_t" => target.pointer,

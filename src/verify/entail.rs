@@ -4,7 +4,7 @@ use super::facts::{Knowledge, Status};
 use super::heap::{self, Branch, Heap};
 use super::pipeline::{self, Effort};
 use super::symbolic::{self, Chunk, Env};
-use crate::core::{Alias, Formula, IntType, Logical};
+use crate::core::{Alias, Atom, Formula, IntType, Logical, Spec};
 use crate::frontend::ast::TranslationUnit;
 use crate::frontend::types::{Field, Kind, Record, Type, Types};
 use crate::link::Program;
@@ -13,9 +13,12 @@ use crate::logic::term::{Node, Term};
 use crate::source::{Problem, SourceFile};
 use crate::spec::ast::{Item, ItemKind};
 use crate::spec::definitions::{self, Signatures};
+use crate::spec::lexer::lex;
+use crate::spec::parser::FULL_PERMISSIONS;
 use crate::spec::primitives::{CORE_HEADER, Primitives};
 use crate::spec::resolve::{Context, Resolver};
 use crate::spec::{self, Error, files};
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 /// Answers every query in a file. With `all_residues`, each valid one is followed by its frame.
@@ -23,7 +26,10 @@ pub fn answer(file: &SourceFile, all_residues: bool) -> (String, Vec<Problem>) {
     let mut unit = TranslationUnit::default();
     let mut types = Types::default();
     let mut signatures = Signatures::default();
-    let (items, mut errors) = files::parse_annotation(file, (0, file.bytes.len() as u32), None, &unit.names);
+    let (mut items, mut errors) = files::parse_annotation(file, (0, file.bytes.len() as u32), None, &unit.names);
+    for item in &mut items {
+        leave_out_permissions(file, item);
+    }
     declare_data(&items, &mut unit, &mut types, &mut errors);
     let mut problems: Vec<Problem> = errors.into_iter().map(|error| error.locate(file)).collect();
     let mut cx = Context { unit: &unit, types: &mut types, signatures: &mut signatures };
@@ -69,6 +75,12 @@ pub fn answer(file: &SourceFile, all_residues: bool) -> (String, Vec<Problem>) {
                     Err(error) => problems.push(Error { unsupported: false, ..error }.locate(file)),
                 }
             }
+            ItemKind::LeftOut { keyword, why, .. } if keyword == "checkentail" => {
+                count += 1;
+                residue.clear();
+                problems.push(Error { unsupported: false, ..why.clone() }.locate(file));
+            }
+            ItemKind::LeftOut { why, .. } if !why.unsupported => {}
             ItemKind::PrintResidue if !all_residues => output += &residue,
             ItemKind::PrintResidue | ItemKind::Data(..) => {}
             other if other.is_definition() => {}
@@ -78,7 +90,27 @@ pub fn answer(file: &SourceFile, all_residues: bool) -> (String, Vec<Problem>) {
             ),
         }
     }
+    problems.append(&mut cx.signatures.warnings);
+    problems.sort();
+    problems.dedup();
     (output, problems)
+}
+
+/// A fraction of a permission entails less than the whole, so it cannot be read as that.
+fn leave_out_permissions(file: &SourceFile, item: &mut Item) {
+    let (keyword, defines) = match &item.kind {
+        ItemKind::CheckEntail(..) => ("checkentail", Vec::new()),
+        ItemKind::Predicate { name, .. } => ("pred", vec![name.clone()]),
+        ItemKind::Lemma(..) => ("lemma", Vec::new()),
+        _ => return,
+    };
+    let text = file.slice(item.range.0, item.range.1);
+    let tokens = lex(&file.bytes, item.range).unwrap_or_default();
+    let marks = tokens.iter().filter(|token| FULL_PERMISSIONS.contains(&token.text.as_str())).count();
+    if text.iter().filter(|byte| **byte == b'@').count() > marks {
+        let why = Error::unsupported(item.range, "a permission other than the full one");
+        item.kind = ItemKind::LeftOut { keyword: keyword.to_owned(), defines, why };
+    }
 }
 
 /// Every field takes eight bytes. One whose type is a `data` is a pointer to it.
@@ -126,26 +158,12 @@ fn check<'p>(
 ) -> Result<String, String> {
     let mut run = start(knowledge);
     let mut env = Env::over(logicals, &[]);
-    // As in SLEEK, a variable of the consequent is instantiated only if a heap atom there has it.
-    let mut in_heap = Vec::new();
-    let mut anywhere = Vec::new();
-    let heaps = Formula(to.0.iter().map(|case| crate::core::Disjunct { pure: Vec::new(), ..case.clone() }).collect());
-    for (formula, found) in [(&heaps, &mut in_heap), (to, &mut anywhere)] {
-        formula.walk(&mut |spec| {
-            if let crate::core::Spec::Logical(index) = spec {
-                found.push(*index);
-            }
-        });
-    }
     let empty = run.empty_state(false);
     let mut frames = Vec::new();
     for (state, bound) in Heap::new(&mut run).produce(empty, from, env.clone()) {
         env = bound.at(&state);
-        for &index in anywhere.iter().filter(|index| !in_heap.contains(index) && !logicals[**index as usize].quantified)
-        {
-            if env.logicals[index as usize].is_none() {
-                run.fresh_logical(&mut env, index);
-            }
+        for index in free_variables(to, &env) {
+            run.fresh_logical(&mut env, index);
         }
         let entailed = Heap::new(&mut run).entail(&state, &[to], &env, true);
         if let Some(failure) = entailed.failure {
@@ -155,6 +173,36 @@ fn check<'p>(
     }
     frames.dedup();
     Ok(if frames.is_empty() { "false".to_owned() } else { frames.join(" or ") })
+}
+
+/// The variables of a consequent that stand for any value. As in SLEEK, a variable is instantiated only if it is
+/// an argument of a heap atom whose root is known or is instantiated itself.
+fn free_variables(to: &Formula, env: &Env) -> BTreeSet<u32> {
+    let mut free = BTreeSet::new();
+    to.walk(&mut |spec| {
+        if let Spec::Logical(index) = *spec
+            && env.logicals[index as usize].is_none()
+            && !env.declared[index as usize].quantified
+        {
+            free.insert(index);
+        }
+    });
+    loop {
+        let count = free.len();
+        for (atom, _) in to.0.iter().flat_map(|case| &case.heap) {
+            let (root, arguments) = match atom {
+                Atom::Cell { root, value, .. } => (root, value.as_slice()),
+                Atom::Bytes { .. } => continue,
+                Atom::Instance(_, all) => (&all[0], &all[1..]),
+            };
+            if !root.any(|part| matches!(part, Spec::Logical(index) if free.contains(index))) {
+                free.retain(|index| !arguments.iter().any(|it| it.any(|part| *part == Spec::Logical(*index))));
+            }
+        }
+        if free.len() == count {
+            return free;
+        }
+    }
 }
 
 fn show_frame(run: &symbolic::Context, branch: &Branch, before: &Env) -> String {

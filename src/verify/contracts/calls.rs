@@ -1,10 +1,11 @@
 //! A call to a function that has a contract: its `requires` is checked, and its `ensures` assumed.
 
 use super::clauses::{Bound, consume, key_of, produce_clauses};
-use crate::core::{Call, Case, Contract, Formula, Label, Sym};
+use super::globals;
+use crate::core::{Call, Case, Contract, Formula, Label, Scalar, Sym};
 use crate::logic::term::Term;
 use crate::prover::Unreachable;
-use crate::verify::facts::{Goal, Reason, Status};
+use crate::verify::facts::{Goal, KEEPS_FRAME, Reason, Status};
 use crate::verify::heap::Heap;
 use crate::verify::symbolic::{Context, Env, Results, State};
 
@@ -53,8 +54,10 @@ pub fn call_by_contract<'p>(
         if contract.library && entry.is_ioc() {
             continue;
         }
-        if let Ok(after) = this.finish(entry) {
-            results.extend(after);
+        for entry in this.release(entry) {
+            if let Ok(after) = this.finish(entry) {
+                results.extend(after);
+            }
         }
     }
     // No caller sees what a call writes if it never returns.
@@ -62,6 +65,15 @@ pub fn call_by_contract<'p>(
         cx.excuse_strays(strays);
     }
     cx.return_to(&state, call, results, contract.result)
+}
+
+/// Judges what a call would owe if it reached this callee. Nothing is learned from it.
+pub fn check_possible_call<'p>(cx: &mut Context<'p>, mut state: State, call: &'p Call, callee: Sym, given: &[Term]) {
+    let Some(contract) = cx.program.contract(callee) else { return };
+    let arguments = cx.pass(&mut state, call, given, contract.params.iter().copied());
+    let mut this = ContractCall { cx, call, callee, contract, given, arguments };
+    let mut entries = this.check_requires(&state);
+    this.inherit_overflow(&mut entries);
 }
 
 impl<'p> ContractCall<'_, 'p> {
@@ -79,7 +91,9 @@ impl<'p> ContractCall<'_, 'p> {
         let env = Env::of_contract(self.contract, &self.arguments).with_label(Label::Pre, state).at(state);
         let cases = self.cases_by_likelihood();
         let formulas: Vec<&Formula> = cases.iter().map(|case| &case.requires).collect();
-        let key = self.call.precondition.map(|check| self.cx.key(check));
+        // As in the paper, a buffer that is overrun because of a permitted overflow is a part of that error.
+        let is_excused = self.cx.in_ioc() && self.contract.library;
+        let key = self.call.precondition.filter(|_| !is_excused).map(|check| self.cx.key(check));
         let mut entries = Vec::new();
         for branch in consume(self.cx, state.clone(), &formulas, env.clone(), key) {
             entries.push(Entry {
@@ -131,18 +145,54 @@ impl<'p> ContractCall<'_, 'p> {
         }
     }
 
+    /// Takes away the heap that a `frees` clause names.
+    fn release(&mut self, mut entry: Entry<'p>) -> Vec<Entry<'p>> {
+        let Some(pointer) = &self.contract.traits.frees else { return vec![entry] };
+        let pointer = self.cx.spec(&mut entry.env, pointer);
+        let states = Heap::new(self.cx).release(entry.state, pointer, self.call.ownership);
+        states.into_iter().map(|state| Entry { state, env: entry.env.clone(), case: entry.case }).collect()
+    }
+
+    /// Ends the lives of the objects that the callee may free.
+    fn note_frees(&mut self, state: &mut State, env: &mut Env<'p>, is_covered: bool) {
+        if let Some(pointer) = &self.contract.traits.frees {
+            let pointer = self.cx.spec(env, pointer);
+            let condition = self.condition_for_freeing(env.result);
+            self.cx.note_freed(state, pointer, condition);
+        }
+        if !self.contract.may_free {
+            return;
+        }
+        let is_verified = is_covered && self.cx.program.analysed(self.callee).is_some();
+        if self.contract.has_heap() && is_verified && self.cx.trust(Some((self.callee, KEEPS_FRAME))) {
+            self.cx.note_unowned_freed(state);
+        } else {
+            self.cx.note_any_freed(state);
+        }
+    }
+
+    /// `realloc` and its kin keep the memory when they fail to give a size other than zero.
+    fn condition_for_freeing(&mut self, result: Option<Term>) -> Term {
+        let Contract { library, traits, .. } = self.contract;
+        let reallocates = *library && self.contract.result == Some(Scalar::Pointer) && !traits.sizes.is_empty();
+        let Some(result) = result.filter(|_| reallocates) else { return Term::TRUE };
+        let terms = &mut self.cx.prover.terms;
+        let mut ways = vec![terms.is_nonzero(result)];
+        for size in traits.sizes.iter().filter_map(|index| self.arguments.get(*index as usize)) {
+            ways.push(terms.is_zero(*size));
+        }
+        terms.any(ways)
+    }
+
     /// The states after the call.
     fn finish(&mut self, entry: Entry<'p>) -> Result<Results, Unreachable> {
         let Entry { mut state, mut env, case } = entry;
         let before = env.clone();
-        if let Some(pointer) = &self.contract.traits.frees {
-            let pointer = self.cx.spec(&mut env, pointer);
-            state = Heap::new(self.cx).release(state, pointer, self.call.ownership);
-        }
         // The result comes first, so that memory written by the call can point into a new allocation.
         env.result =
             self.contract.result.map(|ty| self.cx.unknown_because(&mut state, ty, Reason::Result(self.callee)));
         let is_covered = case.is_some_and(|case| case.ioc.is_none());
+        self.note_frees(&mut state, &mut env, is_covered);
         self.write_by_contract(&mut state, &mut env, is_covered);
         self.write_by_format(&mut state, env.result);
         let Some(case) = case else { return Ok(vec![(state, env.result)]) };
@@ -150,6 +200,9 @@ impl<'p> ContractCall<'_, 'p> {
             && !self.contract.partial
         {
             self.cx.assume_summary(&mut state, callee, &self.arguments, env.result)?;
+        }
+        if self.cx.program.index.contains_key(&self.callee) {
+            globals::give_up_named(self.cx, &mut state, case);
         }
         let mut after = produce_clauses(self.cx, state, &case.ensures, self.callee, env);
         // Pure cases may overlap, and then each one's promises hold.

@@ -43,7 +43,7 @@ pub fn produce_clauses<'p>(
 pub fn consume_clauses<'p>(
     cx: &mut Context<'p>,
     state: State,
-    clauses: &'p [Clause],
+    clauses: impl IntoIterator<Item = &'p Clause>,
     owner: Sym,
     env: Env<'p>,
 ) -> Vec<Bound<'p>> {
@@ -70,7 +70,7 @@ pub(super) fn consume<'p>(
     key: Option<CheckKey>,
 ) -> Vec<Branch<'p>> {
     let goal = match key {
-        Some(key) if !cx.in_ioc() => cx.goal(key),
+        Some(key) if !is_excused(cx, key) => cx.goal(key),
         _ => Goal::Ignore,
     };
     let to_prove = key.filter(|_| goal == Goal::Prove);
@@ -109,6 +109,12 @@ pub(super) fn consume<'p>(
         branches.push(Branch { state: state.without_heap(), formula: None, env });
     }
     branches
+}
+
+/// A loop's clauses are checked up to a permitted overflow, and are not assumed after one.
+fn is_excused(cx: &Context, (sym, check): CheckKey) -> bool {
+    let function = &cx.program.functions[cx.program.index[&sym]];
+    cx.in_ioc() && function.body.checks[check.index()].rule == Rule::Invariant
 }
 
 /// What an assertion says may be assumed after it, and the heap stays as it is.

@@ -2,7 +2,7 @@
 
 use super::{calls, instructions};
 use crate::core::graph::Step;
-use crate::core::{BlockId, Exit, FunctionId, Instr};
+use crate::core::{BlockId, Exit, FunctionId, Instr, Label, Primitive};
 use crate::logic::term::{Term, Terms};
 use crate::prover::Unreachable;
 use crate::verify::contracts;
@@ -21,6 +21,10 @@ pub(super) fn run_body(
     arguments: &[Term],
     logicals: Vec<Option<Term>>,
 ) -> Results {
+    // Where nothing overflows, an `ioc` case still owes its postconditions and invariants.
+    if cx.in_ioc() && cx.root().is_none() {
+        cx.run_until_overflow(|cx| run_body(cx, function, state.clone(), arguments, logicals.clone()));
+    }
     cx.enter(function, state, arguments, logicals);
     run_steps(cx, &cx.graph().steps);
     cx.leave()
@@ -60,6 +64,17 @@ fn run_from(cx: &mut Context, id: BlockId, first: usize, mut state: State) -> Re
             }
             Instr::Load(_, place) if cx.owns_heap() => Heap::new(cx).load(state, place)?,
             Instr::Store(place, value) if cx.owns_heap() => Heap::new(cx).store(state, place, value)?,
+            Instr::Primitive(primitive) if cx.stops_at_overflow() && is_unmeant_wrap(cx, primitive) => {
+                cx.primitive(&mut state, &Primitive { wraps: false, ..primitive.clone() })?;
+                continue;
+            }
+            Instr::Mark(mark) => {
+                match Label::local_ended_by(*mark) {
+                    Some(local) => cx.end_local(&mut state, local),
+                    None => instructions::run(cx, &mut state, instr)?,
+                }
+                continue;
+            }
             _ => {
                 instructions::run(cx, &mut state, instr)?;
                 continue;
@@ -76,6 +91,13 @@ fn run_from(cx: &mut Context, id: BlockId, first: usize, mut state: State) -> Re
         set_result(cx, &mut state, instr, last_value);
     }
     leave(cx, state, &block.exit)
+}
+
+/// Whether the operation wraps, and only an `ioc` case can permit that.
+fn is_unmeant_wrap(cx: &Context, primitive: &Primitive) -> bool {
+    let Some(check) = primitive.overflow else { return false };
+    let check = &cx.body().checks[check.index()];
+    primitive.wraps && check.rule.is_overflow() && check.intent.is_none()
 }
 
 fn set_result(cx: &mut Context, state: &mut State, instr: &Instr, value: Option<Term>) {

@@ -19,6 +19,12 @@ pub(super) fn run<'p>(cx: &mut Context<'p>, mut state: State, call: &'p Call) ->
     let pointer = cx.value(&mut state, &call.callee)?;
     match call.known_targets() {
         None => {
+            for callee in cx.program.indirect_contracts(call) {
+                if let Ok(state) = assume_target(cx, &state, pointer, callee) {
+                    contracts::check_possible_call(cx, state, call, callee, &given);
+                }
+            }
+            cx.note_any_freed(&mut state);
             cx.apply_effects(&mut state, cx.program.indirect_effects());
             Ok(vec![(state, None)])
         }
@@ -63,12 +69,18 @@ fn call_function<'p>(
         let inside = State { marks: Vec::new(), ..state.clone() };
         blocks::run_body(cx, callee, inside, &arguments, Vec::new())
     } else {
+        if cx.program.may_free(call, sym) {
+            cx.note_any_freed(&mut state);
+        }
         call_by_summary(cx, state.clone(), callee, &arguments)?
     };
     Ok(cx.return_to(&state, call, results, body.result))
 }
 
 fn call_unknown(cx: &mut Context, mut state: State, call: &Call, sym: Sym) -> Results {
+    if cx.program.may_free(call, sym) {
+        cx.note_any_freed(&mut state);
+    }
     if let Some(effects) = cx.program.unlisted_effects(sym) {
         cx.apply_effects(&mut state, effects);
     }

@@ -82,7 +82,6 @@ fn verify_against<'p>(cx: &mut Context<'p>, id: FunctionId, contract: &'p Contra
     for (index, case) in contract.cases.iter().enumerate() {
         cx.enter_case(index, case.ioc.is_some());
         for disjunct in &case.requires.0 {
-            cx.forget_extents();
             let env = Env::of_contract(contract, arguments);
             let Ok((mut state, env)) = Heap::new(cx).produce_disjunct(start.clone(), disjunct, env) else { continue };
             if disjunct.heap.is_empty() {

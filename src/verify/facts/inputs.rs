@@ -121,6 +121,7 @@ fn of_function_alone(program: &Program, profiles: &ByFunction<Profile>, id: Func
         needs_definitions: !body.logicals.is_empty() || program.describes_heap(function),
     };
     walk.pending.push(function.sym);
+    walk.pending.extend(body.calls().flat_map(|call| program.indirect_contracts(call)));
     body.objects(&mut |object| walk.pending.extend(object.sym()));
     body.specs(&mut |spec| walk.note_spec(spec));
     walk.follow_names(profiles);

@@ -2,11 +2,11 @@
 
 use super::Heap;
 use super::lookup::Effort;
-use crate::core::{Access, Alias, CheckId, Expr, Place};
+use crate::core::{Alias, CheckId, Expr, Place};
 use crate::logic::term::Term;
 use crate::prover::Unreachable;
 use crate::verify::facts::{CheckKey, Status};
-use crate::verify::symbolic::{Area, Chunk, Origin, Results, State};
+use crate::verify::symbolic::{Area, Chunk, Results, State};
 
 /// How many predicates one access may unfold, or lemmas it may apply.
 const OPENING_DEPTH: u32 = 3;
@@ -55,14 +55,10 @@ impl Heap<'_, '_> {
         Ok(results)
     }
 
-    fn is_named(&self, addr: Term) -> bool {
-        self.cx.origin_of(addr).is_some_and(|origin| origin != Origin::Allocation)
-    }
-
     /// Opens predicates until the cell is at hand.
     fn expose(&mut self, state: State, area: Area, depth: u32) -> Vec<Exposed> {
         // A named object is found by its name or not at all.
-        let is_named = self.is_named(area.start);
+        let is_named = self.cx.is_named(area.start);
         let most = if is_named { Effort::Syntax } else { Effort::Solver };
         for effort in most.and_below() {
             if let Some(index) = self.find_chunk(&state, &state.chunks, area, true, effort) {
@@ -143,13 +139,7 @@ impl Heap<'_, '_> {
         is_owned: bool,
     ) -> Result<(), Unreachable> {
         if let Some(key) = self.key_to_prove(check) {
-            // Named objects and what `dom` covers need no owner.
-            let inside = match self.cx.extents(area.start) {
-                Some(extents) if !extents.is_whole || self.is_named(area.start) => {
-                    self.cx.lies_in(area, &extents.areas)
-                }
-                _ => Term::FALSE,
-            };
+            let inside = if is_owned { Term::TRUE } else { self.cx.needs_no_owner(state, area) };
             let holds = is_owned || self.cx.prover.proves(state.path, inside);
             self.cx.record(key, Status::proved_unless_missing(holds, "the pointer leads to memory that is owned here"));
         }
@@ -161,21 +151,31 @@ impl Heap<'_, '_> {
     }
 
     /// `free`. A function such as `realloc`, which may fail and keep the memory, gives it up all the same.
-    pub fn release(&mut self, mut state: State, pointer: Term, check: Option<CheckId>) -> State {
+    pub fn release(&mut self, state: State, pointer: Term, check: Option<CheckId>) -> Vec<State> {
         if !self.cx.owns_heap() {
-            return state;
+            return vec![state];
         }
-        let area = self.cx.area(pointer, 1, Access::BYTE);
-        for _ in 0..OPENING_DEPTH {
-            let Some(index) = self.instance_at(&state, &state.chunks, area.start, Effort::Solver) else { break };
-            match self.unfold(&state, index, false) {
-                Some(mut cases) if cases.len() == 1 => state = cases.remove(0),
-                _ => break,
-            }
+        let cases = self.open_root(state, pointer, OPENING_DEPTH);
+        cases.into_iter().map(|case| self.release_opened(case, pointer, check)).collect()
+    }
+
+    /// Unfolds the instances at a pointer, since any of them may be empty.
+    fn open_root(&mut self, state: State, pointer: Term, depth: u32) -> Vec<State> {
+        if depth > 0
+            && let Some(index) = self.instance_at(&state, &state.chunks, pointer, Effort::Solver)
+            && let Some(cases) = self.unfold(&state, index, false)
+        {
+            return cases.into_iter().flat_map(|case| self.open_root(case, pointer, depth - 1)).collect();
         }
-        let count = state.chunks.len();
+        vec![state]
+    }
+
+    fn release_opened(&mut self, mut state: State, pointer: Term, check: Option<CheckId>) -> State {
+        let count_pieces =
+            |state: &State| state.chunks.iter().filter(|chunk| !matches!(chunk, Chunk::Instance { .. })).count();
+        let pieces = count_pieces(&state);
         self.remove_object(&mut state, pointer);
-        let was_owned = state.chunks.len() < count && !self.is_named(pointer);
+        let was_owned = count_pieces(&state) < pieces && !self.cx.is_named(pointer);
         let is_allowed = was_owned || self.are_equal(&state, pointer, Term::ZERO, Effort::Solver);
         if let Some(key) = self.key_to_prove(check) {
             let missing = "the pointer is null or leads to an allocation that is owned here";

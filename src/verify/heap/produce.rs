@@ -67,10 +67,11 @@ impl<'p> Heap<'_, 'p> {
         }
     }
 
-    /// `facts` gets the ranges that the types of cells imply.
+    /// `facts` gets what cells imply: the ranges of their types, and that their root is not the constant null.
     pub(super) fn chunk(&mut self, env: &mut Env<'p>, atom: &Atom, facts: &mut Vec<Term>) -> Chunk {
         let mut at = |this: &mut Self, root: &Spec, offset: u64| {
             let root = this.cx.spec(env, root);
+            facts.push(Term::truth(root != Term::ZERO));
             this.cx.prover.terms.offset(root, offset.into())
         };
         match atom {
@@ -107,8 +108,7 @@ impl<'p> Heap<'_, 'p> {
             Chunk::Cell { addr, .. } | Chunk::Bytes { addr, .. } => {
                 let terms = &mut self.cx.prover.terms;
                 let base = terms.base(*addr).filter(|base| terms.distance(*addr, *base).is_some());
-                // A field of a null pointer is a small number.
-                facts.push(base.map_or(Term::truth(terms.constant(*addr).is_none()), |base| terms.is_nonzero(base)));
+                facts.extend(base.map(|base| terms.is_nonzero(base)));
                 // Structs differ if their first fields do.
                 for other in state.chunks.iter().filter(|_| base == Some(*addr)) {
                     if let (Chunk::Cell { addr: there, access: theirs, .. }, Chunk::Cell { access, .. }) =

@@ -69,6 +69,10 @@ impl Head {
     /// With `within`, the loop is trusted to write no memory but those areas.
     pub fn forget(cx: &mut Context, cycle: &Loop, entry: State, within: Option<Rc<[Area]>>) -> Head {
         let mut state = entry.clone();
+        let may_free = |instr: &Instr| matches!(instr, Instr::Call(call) if cx.may_free(call));
+        if cx.is_specified() && cycle.instrs(cx.body()).any(may_free) {
+            cx.note_unowned_freed(&mut state);
+        }
         let birth = cx.prover.terms.tick();
         let mut varying = Vec::new();
         for (slot, assigned) in assigned_registers(cx, cycle) {

@@ -5,7 +5,7 @@ use super::{LoopRun, fixed_point};
 use crate::core::{Assigns, Clause, Instr, Label, LoopSpec, Spec};
 use crate::logic::range::Range;
 use crate::verify::contracts::{consume_clauses, produce_clauses};
-use crate::verify::facts::Status;
+use crate::verify::facts::{Goal, Reason, Status};
 use crate::verify::heap::Heap;
 use crate::verify::invariants::{Head, Source, Varying};
 use crate::verify::symbolic::{Area, Chunk, Context, Env, Permit, State};
@@ -29,6 +29,7 @@ pub(super) fn run(run: &mut LoopRun, entry: &State) -> bool {
     if run.spec().is_none() && !run.cx.owns_heap() {
         return false;
     }
+    run.check_registers();
     let mut entry = entry.clone();
     entry.mark(Label::LoopEntry(run.cycle.head));
     entry.mark(Label::LoopCurrent(run.cycle.head));
@@ -62,7 +63,7 @@ impl<'p> LoopRun<'_, 'p> {
         consume_clauses(self.cx, state, clauses, owner, env)
     }
 
-    /// The clauses are not checked in an `ioc` case, so they are not assumed there.
+    /// The clauses are not checked after a permitted overflow, so they are not assumed there.
     fn produce(&mut self, state: State, clauses: &'p [Clause], env: Env<'p>) -> Vec<(State, Env<'p>)> {
         if self.cx.in_ioc() {
             return vec![(state, env)];
@@ -110,6 +111,21 @@ impl<'p> LoopRun<'_, 'p> {
         }
     }
 
+    /// Checks that the loop assigns no register that its `loop assigns` leaves out.
+    fn check_registers(&mut self) {
+        let Some((unlisted, check)) = self.spec().and_then(|spec| spec.unlisted.as_ref()) else { return };
+        let Some(key) = self.cx.key_to_prove(Some(*check)) else { return };
+        let body = self.cx.body();
+        let status = match self.cycle.instrs(body).flat_map(Instr::defines).find(|var| unlisted.contains(var)) {
+            Some(var) => {
+                let name = body.vars[var.index()].name.as_deref().unwrap_or("a variable");
+                Status::open(Reason::Missing(format!("the loop leaves `{name}` as it is")))
+            }
+            None => Status::Vacuous,
+        };
+        self.cx.record(key, status);
+    }
+
     /// Whether the areas of a `loop assigns` are the same in every iteration.
     fn has_fixed_areas(&self, assigns: &Assigns) -> bool {
         let effects = &self.cx.program.linkage[self.cx.function()].loop_effects[&self.cycle.head];
@@ -129,10 +145,11 @@ impl<'p> LoopRun<'_, 'p> {
 
     fn permit(&mut self, assigns: &Assigns, areas: Option<Rc<[Area]>>, head: &Head) -> Option<Permit> {
         let check = self.cx.key(assigns.check?);
-        // Areas that move with the loop, like `a[0..i]`, are neither used nor checked.
+        // Areas that move with the loop, like `a[0..i]`, are neither used nor proved.
         let Some(areas) = areas else {
-            if !self.cx.is_quiet() {
-                self.cx.record(check, Status::Vacuous);
+            if self.cx.goal(check) == Goal::Prove {
+                let missing = "the clause names the same memory in every iteration".to_owned();
+                self.cx.record(check, Status::open(Reason::Missing(missing)));
             }
             return None;
         };

@@ -47,8 +47,11 @@ impl Context<'_> {
         let function = self.program.index[&sym];
         // A function that is verified for all arguments needs no second look where it is inlined.
         let is_covered = self.root().is_some_and(|root| root != function) && self.knowledge.takes_anything[function];
+        // The other run of an `ioc` case covers these executions too, and judges their arithmetic.
+        let is_left_to_other_run = self.stops_at_overflow()
+            && !self.program.functions[function].body.checks[check.index()].rule.is_obligation();
         match self.knowledge.goals[function][check.index()] {
-            Goal::Prove if self.is_quiet() || is_covered => Goal::Ignore,
+            Goal::Prove if self.is_quiet() || is_covered || is_left_to_other_run => Goal::Ignore,
             goal => goal,
         }
     }

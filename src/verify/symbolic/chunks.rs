@@ -115,6 +115,7 @@ impl Context<'_> {
         let area = self.whole_area(addr);
         state.memory = self.write(state.memory, Write::Areas([area].into()));
         state.chunks.retain(|chunk| self.prover.terms.base(chunk.root()) != Some(addr));
+        state.lifetimes.revive(addr);
         // Another state may have given a variable-length array another size, so it keeps one only if it is alone.
         let is_alone = !self.owns_heap() && !self.mode.partition && self.mode.peel == 0;
         let Some(object) = self.objects.known.get_mut(&addr) else { return };

@@ -1,17 +1,11 @@
 //! What contracts say of the extents of objects: `dom`, `\valid`, `\fresh`, `\copied` and `\filled`.
 
+use super::lifetimes::Doubt;
 use super::objects::KnownObject;
 use super::spec_terms::EXPANSION_DEPTH;
 use super::{Area, Context, Env, Origin, State, Write};
 use crate::core::{Access, Assigns, Comparison, Label, LogicFunction, Region, Sort, Spec};
 use crate::logic::term::Term;
-
-/// The areas that a pointer's object is known to have.
-pub struct Extents {
-    pub areas: Vec<Area>,
-    /// Whether that is all of the object.
-    pub is_whole: bool,
-}
 
 impl<'p> Context<'p> {
     pub(super) fn region(&mut self, env: &mut Env<'p>, region: &Region) -> Area {
@@ -38,18 +32,10 @@ impl<'p> Context<'p> {
         assigns.regions.iter().map(|region| self.region(env, region)).collect()
     }
 
-    pub fn extents(&mut self, pointer: Term) -> Option<Extents> {
-        let base = self.prover.terms.base(pointer)?;
-        if let Some(size) = self.object_starting_at(base).and_then(|object| object.size) {
-            let whole = Area { start: base, end: self.prover.terms.add(base, size), access: Access::BYTE };
-            return Some(Extents { areas: vec![whole], is_whole: true });
-        }
-        Some(Extents { areas: self.objects.valid.get(&base)?.clone(), is_whole: false })
-    }
-
-    /// Forgets what `dom` has said, for a case of a contract that may not say it.
-    pub fn forget_extents(&mut self) {
-        self.objects.valid.clear();
+    /// All of the object that starts at `base`, if its size is known.
+    fn whole_object(&mut self, base: Term) -> Option<Area> {
+        let size = self.object_starting_at(base)?.size?;
+        Some(Area { start: base, end: self.prover.terms.add(base, size), access: Access::BYTE })
     }
 
     /// The fact that an area is empty, or is inside one of the others.
@@ -57,30 +43,79 @@ impl<'p> Context<'p> {
         let terms = &mut self.prover.terms;
         let mut ways = vec![terms.le(area.end, area.start)];
         for other in others {
-            let bounds = vec![terms.le(other.start, area.start), terms.le(area.end, other.end)];
+            let mut bounds = vec![terms.le(other.start, area.start), terms.le(area.end, other.end)];
+            // A bit-field shares its bytes with its neighbours.
+            if other.access.shift != 0 || !other.access.width.is_multiple_of(8) {
+                bounds.push(terms.eq(other.start, area.start));
+                bounds.push(Term::truth(other.access.shift == area.access.shift));
+                bounds.push(Term::truth(other.access.width == area.access.width));
+            }
             ways.push(terms.all(bounds));
         }
         terms.any(ways)
     }
 
-    pub(super) fn is_valid(&mut self, env: &mut Env, area: Area) -> Term {
-        let extents = if area.start == Term::ZERO {
-            Some(Extents { areas: Vec::new(), is_whole: true })
-        } else {
-            self.extents(area.start)
-        };
-        match (env.proving, extents) {
-            (Some(false), _) => Term::TRUE,
-            (Some(true), None) => {
-                env.skipped_extent = true;
-                Term::TRUE
-            }
-            (Some(true), Some(extents)) | (None, Some(extents @ Extents { is_whole: true, .. })) => {
-                env.checked_extent = true;
-                self.lies_in(area, &extents.areas)
-            }
-            (None, _) => self.unknown_fact(area.start, area.end),
+    /// The fact that an area lies in what is known of a living object, if any extent of it is known.
+    fn lies_in_object(&mut self, state: &State, area: Area, base: Term, doubt: Doubt) -> Option<Term> {
+        let whole = self.whole_object(base);
+        let mut extents = state.lifetimes.promised(base);
+        extents.extend(whole.map(|whole| (whole, self.prover.terms.info(base).birth)));
+        if extents.is_empty() {
+            return None;
         }
+        let mut ways = Vec::new();
+        for (extent, since) in extents {
+            let is_inside = self.lies_in(area, &[whole.unwrap_or(extent)]);
+            let is_alive = self.is_alive(state, base, since, doubt);
+            ways.push(self.prover.terms.and(is_inside, is_alive));
+        }
+        Some(self.prover.terms.any(ways))
+    }
+
+    /// The fact that an access needs no owner, since it is to a variable or to what `dom` covers.
+    pub fn needs_no_owner(&mut self, state: &State, area: Area) -> Term {
+        let Some(base) = self.prover.terms.base(area.start) else { return Term::FALSE };
+        if self.whole_object(base).is_some() && !self.is_named(base) {
+            return Term::FALSE;
+        }
+        self.lies_in_object(state, area, base, Doubt::Any).unwrap_or(Term::FALSE)
+    }
+
+    pub(super) fn is_valid(&mut self, env: &mut Env<'p>, region: &Region) -> Term {
+        let area = self.region(env, region);
+        if env.proving == Some(false) {
+            return Term::TRUE;
+        }
+        let Some(state) = env.here.clone() else { return self.unknown_fact(area.start, area.end) };
+        let is_empty = self.prover.terms.le(area.end, area.start);
+        let pointer = self.spec(env, &region.base);
+        if pointer == Term::ZERO {
+            env.checked_extent = true;
+            return is_empty;
+        }
+        let base = self.prover.terms.base(area.start);
+        let doubt = if region.of_library { Doubt::Own } else { Doubt::Any };
+        let is_set = if region.of_library { Term::TRUE } else { self.prover.terms.is_nonzero(base.unwrap_or(pointer)) };
+        let is_inside = base.and_then(|base| self.lies_in_object(&state, area, base, doubt));
+        let mut facts = vec![is_set];
+        match (is_inside, base) {
+            (Some(is_inside), _) => facts.push(is_inside),
+            (None, Some(base)) => facts.push(self.is_alive(&state, base, self.prover.terms.info(base).birth, doubt)),
+            (None, None) => {}
+        }
+        // Only a variable is known to be invalid wherever it is not shown to be valid.
+        if env.proving.is_none() && (is_inside.is_none() || !self.is_named(area.start)) {
+            return self.unknown_fact(area.start, area.end);
+        }
+        let is_buffer = self.prover.terms.all(facts);
+        let is_valid = self.prover.terms.or(is_empty, is_buffer);
+        if is_inside.is_some() {
+            env.checked_extent = true;
+            return is_valid;
+        }
+        env.skipped_extent = true;
+        let is_plain = !self.prover.terms.info(is_valid).open && self.prover.shows(state.path, is_valid);
+        if is_plain { Term::TRUE } else { is_valid }
     }
 
     pub(super) fn is_fresh(&mut self, env: &Env, pointer: Term, bytes: Term) -> Term {
@@ -118,14 +153,20 @@ impl<'p> Context<'p> {
                     return self.learn_extents(&mut inner, state, body);
                 }
             }
-            Spec::Valid(region) => return self.learn_valid(env, region),
+            Spec::Valid(region) => return self.learn_valid(env, state, region),
             Spec::Fresh(pointer, bytes) if **pointer == Spec::Result => {
                 let pointer = self.spec(env, pointer);
                 let size = self.spec(env, bytes);
                 self.learn_allocation(state, pointer, size);
             }
             Spec::Copied(to, source, bytes) | Spec::Filled(to, source, bytes) if is_after_call => {
-                let region = Region { base: (**to).clone(), start: Spec::int(0), end: (**bytes).clone(), access: None };
+                let region = Region {
+                    base: (**to).clone(),
+                    start: Spec::int(0),
+                    end: (**bytes).clone(),
+                    access: None,
+                    of_library: true,
+                };
                 let area = self.region(env, &region);
                 let source = self.spec(env, source);
                 // The call has already made the area's old contents unknown. This only tells the new ones.
@@ -140,13 +181,11 @@ impl<'p> Context<'p> {
         Term::TRUE
     }
 
-    fn learn_valid(&mut self, env: &mut Env<'p>, region: &Region) -> Term {
+    fn learn_valid(&mut self, env: &mut Env<'p>, state: &mut State, region: &Region) -> Term {
         let area = self.region(env, region);
         let pointer = self.spec(env, &region.base);
+        self.promise(state, area);
         let terms = &mut self.prover.terms;
-        if let Some(base) = terms.base(area.start) {
-            self.objects.valid.entry(base).or_default().push(area);
-        }
         let is_empty = terms.le(area.end, area.start);
         let is_set = terms.is_nonzero(pointer);
         terms.or(is_empty, is_set)

@@ -121,7 +121,14 @@ impl Context<'_> {
     pub fn empty_state(&mut self, is_initial: bool) -> State {
         let memory = Memory(self.history.events.len() as u32);
         self.history.events.push(Event { write: Write::Start { is_initial }, before: memory, time: 0 });
-        State { path: Path::ROOT, memory, registers: Vec::new(), chunks: Vec::new(), marks: Vec::new() }
+        State {
+            path: Path::ROOT,
+            memory,
+            registers: Vec::new(),
+            chunks: Vec::new(),
+            lifetimes: Default::default(),
+            marks: Vec::new(),
+        }
     }
 
     pub fn write(&mut self, before: Memory, write: Write) -> Memory {

@@ -88,6 +88,7 @@ impl Context<'_> {
         for (index, chunk) in merged.chunks.iter_mut().enumerate() {
             *chunk = self.merge_chunks(join, &states, index);
         }
+        merged.lifetimes = self.merge_lifetimes(join, &states);
         let is_shared = |mark: &(Label, Rc<State>)| {
             states.iter().all(|state| state.marks.iter().any(|other| Rc::ptr_eq(&mark.1, &other.1)))
         };

@@ -9,6 +9,7 @@ mod env;
 mod extents;
 mod frames;
 mod indices;
+mod lifetimes;
 mod memory;
 mod merge;
 mod objects;
@@ -24,6 +25,7 @@ mod writes;
 
 pub use env::Env;
 pub use frames::Flow;
+pub use lifetimes::Lifetimes;
 pub use memory::{Area, Memory, Write};
 pub use objects::Origin;
 pub use state::{Chunk, Results, State, UNSET};
@@ -31,6 +33,7 @@ pub use writes::Permit;
 
 use crate::core::{FunctionId, IntType, Op};
 use crate::link::Program;
+use crate::logic::term::Term;
 use crate::prover::Prover;
 use crate::spec::primitives::Meaning;
 use crate::verify::facts::{Bounds, Knowledge, Mode, Outcome};
@@ -57,17 +60,24 @@ pub struct Context<'p> {
     ledger: checks::Ledger,
     watch: writes::Watch,
     meanings: FxHashMap<(Op, IntType), Arc<Meaning>>,
+    /// The variables of the quantifiers around the term that is being evaluated.
+    quantified: Vec<Term>,
     /// Counts the instructions run.
     instructions: u64,
 }
 
 /// What is being verified.
+#[derive(Default)]
 struct Task {
     owns_heap: bool,
     is_specified: bool,
     /// The case of the function's own contract, and whether that is an `ioc` case.
     case: usize,
     in_ioc: bool,
+    /// Whether an `ioc` case is being run only as far as its first overflow, for the sake of its obligations.
+    stops_at_overflow: bool,
+    /// The states in which that run returned.
+    returns_without_overflow: Results,
 }
 
 impl<'p> Context<'p> {
@@ -78,13 +88,13 @@ impl<'p> Context<'p> {
         function: FunctionId,
     ) -> Context<'p> {
         let profile = knowledge.profiles[function];
-        let task = Task { owns_heap: profile.owns_heap, is_specified: profile.is_specified, case: 0, in_ioc: false };
+        let task = Task { owns_heap: profile.owns_heap, is_specified: profile.is_specified, ..Task::default() };
         Context::new(knowledge, summaries, mode, task)
     }
 
     /// For reasoning about formulas, with no code to run.
     pub fn for_formulas(knowledge: &'p Knowledge<'p>, mode: Mode) -> Context<'p> {
-        let task = Task { owns_heap: true, is_specified: true, case: 0, in_ioc: false };
+        let task = Task { owns_heap: true, is_specified: true, ..Task::default() };
         Context::new(knowledge, &|_| Bounds::ANY, mode, task)
     }
 
@@ -104,6 +114,7 @@ impl<'p> Context<'p> {
             ledger: checks::Ledger::default(),
             watch: writes::Watch::default(),
             meanings: FxHashMap::default(),
+            quantified: Vec::new(),
             instructions: 0,
         }
     }
@@ -131,8 +142,28 @@ impl<'p> Context<'p> {
         self.task.case
     }
 
+    /// Whether a permitted overflow may have happened.
     pub fn in_ioc(&self) -> bool {
-        self.task.in_ioc
+        self.task.in_ioc && !self.task.stops_at_overflow
+    }
+
+    pub fn stops_at_overflow(&self) -> bool {
+        self.task.stops_at_overflow
+    }
+
+    /// Runs an `ioc` case on the executions that have not overflowed yet, and keeps the states in which they return.
+    pub fn run_until_overflow(&mut self, run: impl FnOnce(&mut Self) -> Results) {
+        self.task.stops_at_overflow = true;
+        self.task.returns_without_overflow = run(self);
+        self.task.stops_at_overflow = false;
+    }
+
+    /// Lets `check` judge the states that `run_until_overflow` kept.
+    pub fn check_returns_without_overflow(&mut self, check: impl FnOnce(&mut Self, Results)) {
+        let returned = std::mem::take(&mut self.task.returns_without_overflow);
+        self.task.stops_at_overflow = true;
+        check(self, returned);
+        self.task.stops_at_overflow = false;
     }
 
     pub fn spend(&mut self, instructions: u64) {

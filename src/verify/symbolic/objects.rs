@@ -33,8 +33,6 @@ pub(super) struct Objects {
     /// By the address of their start.
     pub known: FxHashMap<Term, KnownObject>,
     addresses: FxHashMap<Origin, Term>,
-    /// What `dom` has said of the pointers with each base.
-    pub valid: FxHashMap<Term, Vec<Area>>,
     /// For a pointer into an unknown object, a variable for how far from it that object's bytes can lie.
     pub reaches: FxHashMap<Term, Term>,
 }

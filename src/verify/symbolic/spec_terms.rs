@@ -25,8 +25,14 @@ impl<'p> Context<'p> {
         *env.logicals[index as usize].insert(self.prover.terms.var_of(sort, range))
     }
 
+    /// A value that nothing is known of. Under a quantifier it may differ from one instance to the next.
     fn unknown(&mut self) -> Term {
-        self.prover.terms.var(Range::ALL)
+        let mut value = self.prover.terms.var(Range::ALL);
+        for &bound in &self.quantified {
+            let function = self.history.symbol(Symbol::Valid);
+            value = self.prover.terms.apply(function, &[bound, Term::ZERO, value], Sort::Int, Range::ALL, 0);
+        }
+        value
     }
 
     pub(super) fn specs(&mut self, env: &mut Env<'p>, all: &[Spec]) -> Vec<Term> {
@@ -73,7 +79,9 @@ impl<'p> Context<'p> {
                 self.prover.terms.compare(*op, a, b)
             }
             Spec::Not(inner) => {
-                let inner = self.in_position(env, env.proving.map(|proving| !proving), inner);
+                // A claim may pass over extents that are not known. The denial of one that is assumed may not.
+                let position = if env.proving == Some(true) { Some(false) } else { None };
+                let inner = self.in_position(env, position, inner);
                 self.prover.terms.not(inner)
             }
             Spec::And(all) => {
@@ -109,10 +117,7 @@ impl<'p> Context<'p> {
                 let operands = self.specs(env, operands);
                 self.prover.terms.set(*op, *sort, &operands)
             }
-            Spec::Valid(region) => {
-                let area = self.region(env, region);
-                self.is_valid(env, area)
-            }
+            Spec::Valid(region) => self.is_valid(env, region),
             Spec::Fresh(pointer, bytes) => {
                 let pointer = self.spec(env, pointer);
                 let bytes = self.spec(env, bytes);
@@ -150,7 +155,10 @@ impl<'p> Context<'p> {
             env.logicals[var as usize] = Some(term);
             bound.push(term);
         }
+        let depth = self.quantified.len();
+        self.quantified.extend(&bound);
         let body = self.spec(env, body);
+        self.quantified.truncate(depth);
         for &var in vars {
             env.logicals[var as usize] = None;
         }
@@ -277,10 +285,10 @@ impl<'p> Context<'p> {
 fn reads_memory(sym: Sym, function: &LogicFunction, arguments: &[Term]) -> bool {
     let Some(body) = &function.body else {
         let takes_pointer = function.logicals.iter().any(|logical| logical.sort == Sort::Pointer);
-        return takes_pointer || function.recursive || arguments.is_empty();
+        return function.reads || takes_pointer || function.recursive || arguments.is_empty();
     };
     body.any(|part| match part {
-        Spec::Load(..) | Spec::Strlen(_) | Spec::Decimal(_) => true,
+        Spec::Load(..) | Spec::Strlen(_) | Spec::Decimal(_) | Spec::Valid(_) => true,
         Spec::Apply(other, ..) => *other != sym,
         _ => false,
     })

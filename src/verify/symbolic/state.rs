@@ -1,6 +1,6 @@
 //! What is known at one point of one path.
 
-use super::Memory;
+use super::{Lifetimes, Memory};
 use crate::core::{Access, Label, Slot, Sym};
 use crate::logic::term::Term;
 use crate::prover::path::Path;
@@ -39,6 +39,7 @@ pub struct State {
     pub memory: Memory,
     pub registers: Vec<Term>,
     pub chunks: Vec<Chunk>,
+    pub lifetimes: Lifetimes,
     /// The earlier states that `\at` can name.
     pub marks: Vec<(Label, Rc<State>)>,
 }

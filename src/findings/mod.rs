@@ -50,6 +50,7 @@ pub fn collect(program: &Program, results: &Results, rules: &BTreeSet<Rule>, onl
         shown.par_iter().map(|&id| of_function(program, results, &state, id)).collect();
 
     let mut problems = program.problems.clone();
+    problems.extend_from_slice(&results.problems);
     let mut merged = Merged::default();
     let mut annotations = Annotations::default();
     for (&id, findings) in shown.iter().zip(all) {

@@ -3,6 +3,7 @@
 use super::Verifier;
 use crate::core::{Definition, Sym};
 use crate::guard;
+use crate::verify::contracts;
 use crate::verify::facts::{Knowledge, Laws, Reason, Status};
 use crate::verify::heap;
 use crate::verify::symbolic::Context;
@@ -19,6 +20,7 @@ pub(super) fn prove(verifier: &mut Verifier) {
         status.unwrap_or(Status::open(Reason::Budget))
     };
     verifier.results.laws = prove_laws(&mut verifier.rounds.knowledge, attempt);
+    verifier.results.problems = contracts::unmeetable(&verifier.rounds.knowledge, mode);
 }
 
 /// Fills `knowledge.laws` with those that `attempt` proves, and gives the status of each.

@@ -19,6 +19,7 @@ use crate::cache::Cache;
 use crate::core::{ByFunction, FunctionId, Sym};
 use crate::link::Program;
 use crate::rule::Rule;
+use crate::source::Problem;
 use crate::spec::primitives::Primitives;
 use crate::timings;
 use crate::verify::facts::{Bounds, CheckKey, Knowledge, Status};
@@ -48,6 +49,8 @@ pub struct Results {
     pub suggestions: BTreeMap<CheckKey, String>,
     /// For each lemma and each predicate with an `inv`.
     pub laws: BTreeMap<Sym, Status>,
+    /// The contracts that cannot be met.
+    pub problems: Vec<Problem>,
     /// The functions that the tool failed on.
     pub failures: BTreeMap<FunctionId, String>,
 }

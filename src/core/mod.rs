@@ -10,6 +10,7 @@ pub mod interface;
 mod layouts;
 pub mod print;
 pub mod program;
+pub mod shapes;
 mod traits;
 pub mod types;
 pub mod validate;
@@ -187,6 +188,8 @@ pub struct Place {
     pub site: Site,
     /// The `heap-access` check, in a function whose contract describes the heap.
     pub check: Option<CheckId>,
+    /// How it is written, if it is a member. Only witnesses use this.
+    pub within: Option<shapes::Within>,
 }
 
 #[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]

@@ -1,6 +1,7 @@
 //! Functions, globals, and the translation units that hold them.
 
 use super::interface::Interface;
+use super::shapes::{CType, Shapes};
 use super::{
     Access, Alias, Body, Contract, ContractSource, Definition, Deserialize, Layouts, Object, RecordKey, Scalar,
     Serialize, Site, Sym, Target,
@@ -78,8 +79,11 @@ pub struct Function {
 }
 
 /// What `replay` and witnesses need to know of a function's C type.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
 pub struct Signature {
+    /// One for each parameter of the core function. A struct that is returned comes first.
+    pub params: Vec<CType>,
+    pub result: Option<CType>,
     /// For each parameter of the core function, the size of the struct that it stands for, if any.
     pub by_value: Vec<Option<u64>>,
     pub returns_record: bool,
@@ -162,6 +166,7 @@ pub struct Unit {
     pub definitions: Vec<(Sym, Definition, Span)>,
     pub layouts: Layouts,
     pub interface: Interface,
+    pub shapes: Shapes,
     pub field_names: Vec<(Alias, String)>,
     /// Functions that skipped code may call with any arguments.
     pub unseen_callees: BTreeSet<Sym>,

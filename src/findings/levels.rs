@@ -2,13 +2,12 @@
 
 use super::Located;
 use super::purpose::Flows;
-use super::state::ManagedState;
 use super::verdicts::Judgement;
 use crate::core::{Op, Subject, Sym};
 use crate::link::{Entry, Program};
 use crate::report::Level;
 use crate::rule::Rule;
-use crate::witness::{Cause, Root, Witness};
+use crate::witness::{Cause, ManagedState, Root, Witness};
 
 /// A library's own functions could well have left a value this small in its state.
 const ORDINARY_STATE: u128 = 256;
@@ -69,7 +68,7 @@ impl Rater<'_> {
         if always || witness.from_outside || self.starts_from_main(witness) {
             return None;
         }
-        if self.forges_state(witness) {
+        if witness.sequence.is_none() && self.forges_state(witness) {
             return Some(Excuse::ForgedState);
         }
         let program = self.located.program;

@@ -6,7 +6,6 @@ mod basis;
 mod levels;
 mod operands;
 mod purpose;
-mod state;
 mod verdicts;
 mod wording;
 
@@ -16,12 +15,12 @@ use crate::report::{ApiReport, Basis, Finding, FunctionReport, Level, Report, Ve
 use crate::rule::Rule;
 use crate::source::{Problem, Span};
 use crate::verify::{Results, Status};
+use crate::witness::ManagedState;
 use annotations::Annotations;
 use levels::Rater;
 use purpose::Flows;
 use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 use rayon::slice::ParallelSliceMut;
-use state::ManagedState;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// One check, in its program.

@@ -9,7 +9,7 @@ use crate::report::{Basis, Finding, Verdict, WitnessReport};
 use crate::rule::Rule;
 use crate::source::Span;
 use crate::verify::Reason;
-use crate::witness::{Cause, Root, Witness};
+use crate::witness::{Cause, Root, Sequence, Witness};
 
 /// A clause longer than this is cut short.
 const CLAUSE_LENGTH: usize = 100;
@@ -112,8 +112,9 @@ fn add_witness(finding: &mut Finding, located: &Located, witness: &Witness) {
         [Cause { root: Root::Parameter(index), is_in_memory: false, .. }] => Some(index),
         _ => None,
     };
-    finding.witness =
-        Some(WitnessReport { check: witness.check, entry, sole_parameter, inputs: witness.inputs.clone(), steps });
+    let inputs = witness.inputs.clone();
+    let sequence = witness.sequence.as_ref().map_or(Vec::new(), Sequence::all_lines);
+    finding.witness = Some(WitnessReport { check: witness.check, entry, sole_parameter, inputs, sequence, steps });
 }
 
 /// The steps from the witness's entry to the function that fails.

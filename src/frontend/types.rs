@@ -70,6 +70,8 @@ pub struct Record {
 #[derive(Clone, Copy, Debug)]
 pub struct Member {
     pub ty: TypeId,
+    /// The type of the whole, from whose start the offset counts.
+    pub root: TypeId,
     /// In bits.
     pub offset: u64,
     pub width: Option<u16>,
@@ -118,7 +120,7 @@ impl Record {
 
 impl Member {
     pub fn whole(ty: TypeId, alias: Alias) -> Member {
-        Member { ty, offset: 0, width: None, alias, in_volatile: false }
+        Member { ty, root: ty, offset: 0, width: None, alias, in_volatile: false }
     }
 }
 
@@ -214,7 +216,14 @@ impl Types {
             _ => Alias::Field(record.key, field.offset as u32),
         };
         let in_volatile = self.is_volatile(outer);
-        Member { ty: field.ty, offset: outer.offset + field.offset, width: field.width, alias, in_volatile }
+        Member {
+            ty: field.ty,
+            root: outer.root,
+            offset: outer.offset + field.offset,
+            width: field.width,
+            alias,
+            in_volatile,
+        }
     }
 
     pub fn is_volatile(&self, member: Member) -> bool {

@@ -18,6 +18,13 @@ impl<'a> Machine<'a> {
                 let pointer = self.value(&call.callee)?;
                 let Data::Pointer(id, 0) = pointer.data else { return self.reach(pointer, i128::MAX >> 1).map(drop) };
                 self.fixed(id.0.into());
+                if self.script.callbacks.contains(&id) {
+                    if let Some(var) = call.result {
+                        let zero = self.convert(Value::int(0), Scalar::Int(IntType::BOOL), self.body().type_of(var));
+                        self.set(var, zero);
+                    }
+                    return Ok(());
+                }
                 match self.memory.object(id) {
                     object if object.is_given && object.size.is_none() => {
                         if let Some(recording) = &mut self.recording {
@@ -150,6 +157,23 @@ impl<'a> Machine<'a> {
             self.memory.object_mut(*object).is_owned = true;
         }
         self.run_case(function, contract, case, Scope { is_assumed: false, ..found.scope }, None).map(drop)
+    }
+
+    /// Runs a function for a user who keeps to its contract.
+    pub(super) fn run_if_allowed(
+        &mut self,
+        function: FunctionId,
+        contract: &'a Contract,
+        arguments: &[Value],
+    ) -> Step<Value> {
+        let scope = Scope::new(arguments, contract.logicals.len());
+        for case in contract.cases.iter().filter(|case| case.ioc.is_none() && !contract.partial) {
+            let found = self.satisfy(&case.requires, &scope)?;
+            if self.assume(found.holds, identity(case)).is_ok() {
+                return self.run_case(function, contract, case, found.scope, None);
+            }
+        }
+        Err(Halt::Ended)
     }
 
     pub(super) fn assume(&mut self, holds: Value, place: usize) -> Step<()> {

@@ -2,7 +2,9 @@
 
 use super::Machine;
 use super::inputs::{InputId, Key};
-use crate::core::{Access, Alias, Sym};
+use super::memory::Read;
+use crate::core::shapes::field_of;
+use crate::core::{Alias, Sym};
 use serde::{Deserialize, Serialize};
 
 /// What an input is reached from.
@@ -27,23 +29,27 @@ pub struct Cause {
 }
 
 impl Machine<'_> {
-    /// How the run read the input at this bit of what another points to.
-    pub(super) fn access_inside(&self, parent: InputId, at: i64) -> Option<Access> {
-        let sources = self.memory.sources.iter().filter(|source| source.input == parent);
-        sources.flat_map(|source| &source.accesses).find(|(own, _)| *own == at).map(|(_, access)| *access)
+    /// How the run read the inputs that another points to.
+    pub(super) fn reads_inside(&self, parent: InputId) -> impl Iterator<Item = &Read> {
+        let sources = self.memory.sources.iter().filter(move |source| source.input == parent);
+        sources.flat_map(|source| &source.reads)
     }
 
     pub fn cause(&self, id: InputId, value: i128) -> Cause {
         let outermost = |root| Cause { root, fields: Vec::new(), is_in_memory: false, is_byte: false, value };
         match self.inputs.get(id).key {
             Key::Parameter(index) => outermost(Root::Parameter(index)),
+            Key::Argument(call, index) if call as usize + 1 == self.script.calls.len() => {
+                outermost(Root::Parameter(index))
+            }
             Key::Global(sym) => outermost(Root::Global(sym)),
             Key::Inside(parent, at) => {
                 let mut cause = Cause { is_in_memory: true, is_byte: false, ..self.cause(parent, value) };
-                match self.access_inside(parent, at) {
-                    Some(Access { alias: field @ Alias::Field(..), .. }) => cause.fields.push(field),
-                    Some(access) => cause.is_byte = access.width == 8 && access.alias != Alias::Union,
-                    None => {}
+                if let Some(&Read { access, within, .. }) = self.reads_inside(parent).find(|read| read.at == at) {
+                    match field_of(&self.program.shapes, access, within) {
+                        Some(field) => cause.fields.push(field),
+                        None => cause.is_byte = access.width == 8 && access.alias != Alias::Union,
+                    }
                 }
                 cause
             }

@@ -12,6 +12,8 @@ use std::hash::BuildHasher;
 pub const DISTINCT_RESULTS: u32 = 40;
 /// A chain of pointers is null from this depth on, unless the search says otherwise.
 const POINTER_DEPTH: u32 = 5;
+/// Stands in a key for the index of an argument, to name the input that decides whether a call is made.
+pub(super) const IS_MADE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct InputId(pub u32);
@@ -19,6 +21,8 @@ pub struct InputId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Key {
     Parameter(u32),
+    /// A call of a script, and one of its arguments.
+    Argument(u32, u32),
     /// The first contents of a global.
     Global(Sym),
     /// The scalar at this bit of what another input points to or fills.
@@ -44,7 +48,7 @@ pub struct Input {
     pub range: Range,
     /// How many pointers lead to it, and a hash of its name that leaves out which call it is from.
     depth: u32,
-    family: u64,
+    pub(super) family: u64,
 }
 
 #[derive(Default)]
@@ -54,6 +58,8 @@ pub struct Inputs {
     pub by_term: FxHashMap<Term, InputId>,
     /// Numbers that the program compares with.
     pub constants: Vec<i128>,
+    /// By family, the values that are tried first.
+    pub hints: FxHashMap<u64, i128>,
 }
 
 /// A place in the object of an input pointer. Without an offset, the offset is an input too.
@@ -72,6 +78,12 @@ pub struct Assignment {
 pub fn mix(a: u64, b: u64) -> u64 {
     let mixed = (a ^ b.rotate_left(32)).wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(b);
     (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 7
+}
+
+impl Input {
+    pub fn is_call_choice(&self) -> bool {
+        matches!(self.key, Key::Argument(_, IS_MADE))
+    }
 }
 
 impl Inputs {
@@ -154,6 +166,7 @@ impl Machine<'_> {
     pub(super) fn choose(&mut self, id: InputId, (lo, hi): (i128, i128), preferred: Option<i128>) -> i128 {
         let input = self.inputs.get(id);
         let preferred = preferred
+            .or_else(|| self.inputs.hints.get(&input.family).copied())
             .filter(|_| self.assignment.seed < 4 || !mix(self.assignment.seed, input.family).is_multiple_of(8));
         let number = self
             .assignment

@@ -2,6 +2,7 @@
 
 use super::inputs::{InputId, Key};
 use super::{Data, Halt, Machine, Step, Value, startup};
+use crate::core::shapes::Within;
 use crate::core::{Access, Constant, Init, IntType, LocalId, Object, Place, Scalar, Sym};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -61,8 +62,15 @@ pub struct Source<'a> {
     pub input: InputId,
     pub outside: bool,
     pub cells: Cells<'a>,
-    /// How each cell was first read.
-    pub accesses: Vec<(i64, Access)>,
+    pub reads: Vec<Read>,
+}
+
+/// How a cell of a source was first read.
+pub struct Read {
+    /// Its first bit.
+    pub at: i64,
+    pub access: Access,
+    pub within: Option<Within>,
 }
 
 #[derive(Default)]
@@ -103,7 +111,7 @@ impl<'a> Memory<'a> {
     }
 
     pub fn new_source(&mut self, input: InputId, outside: bool) -> usize {
-        self.sources.push(Source { input, outside, cells: Cells::new(), accesses: Vec::new() });
+        self.sources.push(Source { input, outside, cells: Cells::new(), reads: Vec::new() });
         self.sources.len() - 1
     }
 
@@ -289,7 +297,15 @@ impl<'a> Machine<'a> {
             let shadow = Some(self.terms.indicator(inside));
             self.note(Value { shadow, ..pointer }, is_inside, (!is_inside).then_some(super::Choice::Assumption(1)));
         }
-        if is_inside && is_live { Ok((id, offset)) } else { Err(Halt::Ended) }
+        if !is_inside || !is_live {
+            return Err(Halt::Ended);
+        }
+        if self.recording.is_some()
+            && let Some(extent) = self.script.extents.get_mut(&id)
+        {
+            *extent = (*extent).max(offset + bytes as i64);
+        }
+        Ok((id, offset))
     }
 
     pub(super) fn locate(&mut self, place: &Place) -> Step<(ObjectId, i64)> {
@@ -396,7 +412,9 @@ impl<'a> Machine<'a> {
                     };
                     *content = Content::Scalar(value);
                     self.memory.sources[source].cells.insert(*at, (*width, *content));
-                    self.memory.sources[source].accesses.push((*at, Access { ty, width: *width as u16, ..access }));
+                    let access = Access { ty, width: *width as u16, ..access };
+                    let within = self.loading.filter(|_| *at == start);
+                    self.memory.sources[source].reads.push(Read { at: *at, access, within });
                 }
                 self.assemble(&parts, access)
             }
@@ -431,7 +449,7 @@ impl<'a> Machine<'a> {
         };
         let source = &mut self.memory.sources[source];
         source.cells.insert(start, (access.width.into(), Content::Scalar(value)));
-        source.accesses.push((start, access));
+        source.reads.push(Read { at: start, access, within: None });
         true
     }
 

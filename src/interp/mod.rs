@@ -12,6 +12,7 @@ pub mod inputs;
 mod library;
 mod library_state;
 mod memory;
+mod naming;
 mod outside;
 mod pointers;
 mod promises;
@@ -19,6 +20,8 @@ pub mod random;
 mod record;
 mod returning;
 mod scanning;
+pub mod script;
+mod scripted;
 mod spec_values;
 pub mod startup;
 #[cfg(test)]
@@ -26,8 +29,10 @@ mod tests;
 
 pub use causes::{Cause, Root};
 pub use record::{Recording, Replay, ReplayCall, ReplayCell, ReplayValue};
+pub use scripted::{Contents, Given};
 
 use crate::core::eval::{self, Outcome};
+use crate::core::shapes::Within;
 use crate::core::{
     Arith, BlockId, Body, CheckId, Comparison, Exit, Expr, FunctionId, Instr, Label, Op, Primitive, Site, Unmodelled,
     Var,
@@ -38,6 +43,7 @@ use acceleration::Tracer;
 use inputs::{Assignment, InputId, Inputs, Key};
 use memory::{Background, Memory, ObjectId};
 use rustc_hash::FxHashMap;
+use scripted::ScriptRun;
 
 /// Deeper calls would overflow the stack of a compiled program too.
 const CALL_DEPTH: usize = 4000;
@@ -134,6 +140,10 @@ pub struct Machine<'a> {
     tracer: Option<Tracer>,
     library: library_state::LibraryState,
     shadowing: bool,
+    /// The step at which terms end. Each call of a script moves it on.
+    shadowed_steps: u64,
+    /// How the load that is being made is written.
+    loading: Option<Within>,
     step_limit: u64,
     /// Whether the globals that outside code or a contract can set have any value.
     free_globals: (bool, bool),
@@ -154,6 +164,7 @@ pub struct Machine<'a> {
     /// Input pointers that the run compared with others, each with a place that would have been related.
     pub wanted_aliases: Vec<(InputId, inputs::Alias)>,
     pub recording: Option<Recording>,
+    pub script: ScriptRun,
 }
 
 impl Value {
@@ -204,6 +215,8 @@ impl<'a> Machine<'a> {
             tracer: None,
             library: library_state::LibraryState::default(),
             shadowing: true,
+            shadowed_steps: SHADOWED_STEPS,
+            loading: None,
             step_limit,
             free_globals: (false, false),
             constructors: &mut session.constructors,
@@ -217,6 +230,7 @@ impl<'a> Machine<'a> {
             has_wrapped: false,
             wanted_aliases: Vec::new(),
             recording: None,
+            script: ScriptRun::default(),
         }
     }
 
@@ -280,7 +294,7 @@ impl<'a> Machine<'a> {
 
     fn spend(&mut self, steps: u64) -> Step<()> {
         self.steps += steps;
-        self.shadowing &= self.steps < SHADOWED_STEPS;
+        self.shadowing &= self.steps < self.shadowed_steps;
         if self.steps > self.step_limit { Err(Halt::OutOfSteps) } else { Ok(()) }
     }
 
@@ -446,7 +460,9 @@ impl<'a> Machine<'a> {
             Instr::Any(var, _) => self.set(*var, Value::UNKNOWN),
             Instr::Load(var, place) => {
                 let (object, offset) = self.locate(place)?;
+                self.loading = place.within;
                 let value = self.read(object, offset, place.access)?;
+                self.loading = None;
                 self.set(*var, value);
             }
             Instr::Store(place, value) => {

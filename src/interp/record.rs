@@ -3,7 +3,7 @@
 use super::inputs::{InputId, Key};
 use super::memory::{Background, Content, ObjectId};
 use super::{CheckRef, Data, Machine, Value};
-use crate::core::{Alias, Call, FunctionId, Sym};
+use crate::core::{Call, Sym};
 use serde::{Deserialize, Serialize};
 use std::collections::btree_map::{BTreeMap, Entry};
 
@@ -21,7 +21,7 @@ pub struct Recording {
     /// Each call's result, or `None` where the real function is to run, and what it writes.
     calls: Vec<(String, Option<Value>, Vec<Written>)>,
     /// The function that gave each result.
-    callees: BTreeMap<(Sym, u32), String>,
+    pub(super) callees: BTreeMap<(Sym, u32), String>,
     pub called: Vec<ObjectId>,
     pub freed: Vec<ObjectId>,
     /// How many loop iterations were passed in closed form.
@@ -197,46 +197,5 @@ impl Machine<'_> {
         let Key::Inside(parent, _) = self.inputs.get(id).key else { return false };
         self.free_globals.0 && matches!(self.inputs.get(parent).key, Key::Parameter(_) | Key::Global(_))
             || self.is_callers_state(parent)
-    }
-
-    /// How C would name an input of the entry `root`. A choice inside a contract has no name.
-    pub fn input_name(&self, root: FunctionId, id: InputId) -> Option<String> {
-        let input = self.inputs.get(id);
-        Some(match input.key {
-            Key::Logical(_) | Key::Decimal(_, -1) => return None,
-            Key::Parameter(index) => self.program.functions[root].body.vars[index as usize].name.clone()?,
-            Key::Global(sym) => self.program.name(sym).to_owned(),
-            Key::Result(function, site, count) => {
-                let callee = self.recording.as_ref()?.callees.get(&(function, site))?;
-                if count == 0 { format!("{callee}()") } else { format!("{callee}() #{}", count + 1) }
-            }
-            Key::Written(call, _) => format!("what {} writes", self.input_name(root, call)?),
-            Key::Uninitialised(function, index, in_memory) => {
-                let body = &self.program.functions[self.program.index[&function]].body;
-                let name = if in_memory {
-                    body.locals.get(index as usize).map(|local| local.name.as_str())
-                } else {
-                    body.vars[index as usize].name.as_deref()
-                };
-                format!("uninitialised {}", name.unwrap_or("memory"))
-            }
-            Key::Decimal(parent, _) => format!("the number in {}", self.input_name(root, parent)?),
-            Key::Inside(parent, at) => {
-                let outer = self.input_name(root, parent)?;
-                let is_pointer =
-                    !matches!(self.inputs.get(parent).key, Key::Global(_) | Key::Uninitialised(..) | Key::Written(..));
-                let access = self.access_inside(parent, at)?;
-                let field = self.program.field_names.get(&access.alias);
-                let index = at / i64::from(access.width.max(1));
-                match (field, access.alias) {
-                    (Some(field), _) => format!("{outer}{}{field}", if is_pointer { "->" } else { "." }),
-                    (_, Alias::Field(..) | Alias::Union) => {
-                        format!("{outer}{}(byte {})", if is_pointer { "->" } else { "." }, at / 8)
-                    }
-                    _ if at == 0 && !is_pointer => outer,
-                    _ => format!("{outer}[{index}]"),
-                }
-            }
-        })
     }
 }

@@ -18,6 +18,7 @@ mod unlisted;
 
 use crate::core::graph::Graph;
 use crate::core::interface::Interface;
+use crate::core::shapes::Shapes;
 use crate::core::{
     Alias, BlockId, Body, ByFunction, Call, Constant, Contract, ContractSource, Declaration, Definition, Expr, Formula,
     Function, FunctionId, Global, Init, Instr, LogicFunction, LoopSpec, Object, Predicate, Spec, Sym, Target, Unit,
@@ -82,6 +83,7 @@ pub struct Program {
     /// Whether all code that can run is analysed, so that every write to private state is seen.
     pub sees_all_writes: bool,
     privacy: privacy::Privacy,
+    pub shapes: Shapes,
     pub field_names: FxHashMap<Alias, String>,
     /// Those of the units that could be read.
     pub interfaces: Vec<Interface>,
@@ -142,6 +144,7 @@ impl Program {
             self.globals.insert(merged.sym, merged);
         }
         self.definitions.extend(unit.definitions.into_iter().map(|(sym, definition, span)| (sym, (definition, span))));
+        self.shapes.extend(unit.shapes);
         self.field_names.extend(unit.field_names);
         if !unit.failed {
             self.interfaces.push(unit.interface);

@@ -90,7 +90,7 @@ fn result_shadow(function: Sym) -> Sym {
 
 fn shadow_place(function: Sym, site: Site) -> Place {
     let access = Access::plain(Scalar::Int(ORIGIN), 32, Alias::Plain);
-    Place { addr: Expr::Addr(Object::Global(result_shadow(function))), access, site, check: None }
+    Place { addr: Expr::Addr(Object::Global(result_shadow(function))), access, site, check: None, within: None }
 }
 
 /// Visits the operands that pass a wrong value on. Masking and remainders bring it back in range.

@@ -13,12 +13,14 @@ mod idioms;
 mod initializers;
 mod layouts;
 mod places;
+mod shapes;
 mod statements;
 #[cfg(test)]
 mod tests;
 mod variable_sizes;
 mod wrap_tests;
 
+use crate::core::shapes::ShapeKey;
 use crate::core::{Alias, BlockId, Body, Declaration, Function, RecordKey, Signature, Sites, Sym, Unit, validate};
 use crate::frontend::ast::{self, Part, TranslationUnit, VarId};
 use crate::frontend::types::{Kind, TypeId};
@@ -48,6 +50,8 @@ struct Lowering<'a> {
     labels: FxHashMap<String, BlockId>,
     addressed_labels: BTreeSet<BlockId>,
     in_unions: BTreeSet<RecordKey>,
+    /// One for each of the unit's records.
+    shape_keys: Vec<ShapeKey>,
 }
 
 pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
@@ -66,12 +70,14 @@ pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
         labels: FxHashMap::default(),
         addressed_labels: BTreeSet::new(),
         in_unions: BTreeSet::new(),
+        shape_keys: Vec::new(),
     };
     lowering.read_annotations();
     for function in &tree.functions {
         lowering.attach_contract(function);
     }
     lowering.find_layouts();
+    lowering.find_shapes();
     for function in &tree.functions {
         match &function.definition {
             Some(definition) => lowering.define(function, definition),
@@ -143,7 +149,10 @@ impl<'a> Lowering<'a> {
         let params = || definition.params.iter().map(|&param| tree.variable(param).ty);
         let size = |ty: TypeId| self.cx.types[ty].bytes.filter(|_| self.cx.types.is_aggregate(ty));
         let result = self.result_type(source.ty).and_then(size);
+        let returned = self.result_type(source.ty).filter(|_| result.is_some());
         let signature = Signature {
+            params: returned.into_iter().chain(params()).map(|ty| self.c_type(ty)).collect(),
+            result: self.result_type(source.ty).map(|ty| self.c_type(ty)),
             by_value: result.map(Some).into_iter().chain(params().map(size)).collect(),
             returns_record: result.is_some(),
             records: self.records_behind(params().chain([source.ty])),

@@ -131,7 +131,8 @@ impl<'a> Lowerer<'_, 'a> {
     fn scalar_place(&mut self, address: &Expr, member: Member, location: Option<Location>) -> Option<Place> {
         let access = self.types().access(member)?;
         let site = if location.is_some() || self.sites.is_empty() { self.site(location) } else { self.sites.last() };
-        Some(Place { addr: address.clone().offset((member.offset / 8) as i64), access, site, check: None })
+        let within = self.outer.within(member);
+        Some(Place { addr: address.clone().offset((member.offset / 8) as i64), access, site, check: None, within })
     }
 
     /// The value of a scalar, or the address of anything else.

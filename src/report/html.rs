@@ -58,7 +58,7 @@ fn check(review: &Review, finding: &Finding, standing: &Standing) -> Value {
     let places = |places: &[(Span, String)]| -> Vec<Value> {
         places.iter().map(|(span, what)| json!({"file": span.file, "line": span.at.line, "message": what})).collect()
     };
-    let witness = |it: &WitnessReport| json!({"entry": it.entry, "inputs": it.inputs, "steps": places(&it.steps)});
+    let witness = |it: &WitnessReport| json!({"entry": it.entry, "inputs": it.inputs, "sequence": it.sequence, "steps": places(&it.steps)});
     let mut check = json!({
         "line": span.at.line,
         "from": review.sources.utf16_column(&span.file, span.at) - 1,

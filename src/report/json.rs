@@ -55,6 +55,8 @@ struct Check<'a> {
 struct Witness<'a> {
     entry: &'a str,
     inputs: Vec<Input<'a>>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    sequence: &'a [String],
     steps: Vec<Remark<'a>>,
 }
 
@@ -129,6 +131,7 @@ fn check<'a>((finding, standing): (&'a Finding, &'a Standing)) -> Check<'a> {
         witness: finding.witness.as_ref().map(|witness| Witness {
             entry: &witness.entry,
             inputs: witness.inputs.iter().map(|(name, value)| Input { name, value }).collect(),
+            sequence: &witness.sequence,
             steps: remarks(&witness.steps),
         }),
         related: remarks(&finding.related),

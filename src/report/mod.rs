@@ -118,6 +118,8 @@ pub struct WitnessReport {
     pub sole_parameter: Option<u32>,
     /// Names and values.
     pub inputs: Vec<(String, String)>,
+    /// The lines of C with which a user gets there, if they are known.
+    pub sequence: Vec<String>,
     /// From the entry, through each call, to the failure.
     pub steps: Vec<(Span, String)>,
 }

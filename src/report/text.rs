@@ -66,6 +66,9 @@ fn other_places(others: &[&Finding]) -> Option<String> {
 
 /// "run `f` with a = 1, b = 2"
 pub fn inputs(witness: &WitnessReport) -> String {
+    if !witness.sequence.is_empty() {
+        return format!("run `{}`", witness.sequence.join(" "));
+    }
     let mut shown: Vec<_> =
         witness.inputs.iter().take(INPUTS_SHOWN).map(|(name, value)| format!("{name} = {value}")).collect();
     if witness.inputs.len() > INPUTS_SHOWN {
@@ -83,7 +86,14 @@ fn witness(witness: &WitnessReport) -> Vec<String> {
     let calls = witness.steps.iter().take(witness.steps.len().saturating_sub(1)).skip(1);
     let calls: Vec<_> = calls.map(|(span, what)| printable(&format!("{span}: {what}"))).collect();
     let path = (!calls.is_empty()).then(|| calls.join("\n"));
-    std::iter::once(printable(&format!("witness: {}", inputs(witness)))).chain(path).collect()
+    let mut start = printable(&format!("witness: {}", inputs(witness)));
+    if !witness.sequence.is_empty() {
+        start = "witness: run these lines".to_owned();
+        for line in &witness.sequence {
+            start += &format!("\n    {}", printable(line));
+        }
+    }
+    std::iter::once(start).chain(path).collect()
 }
 
 /// The source line with a caret under the operator and its operands underlined, or else only the place.

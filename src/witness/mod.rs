@@ -3,7 +3,10 @@
 mod confirm;
 mod flip;
 mod search;
+pub mod sequence;
 mod shrink;
+mod start;
+mod state;
 #[cfg(test)]
 mod tests;
 
@@ -13,6 +16,9 @@ use serde::{Deserialize, Serialize};
 
 pub use crate::interp::{Cause, Root};
 pub use search::{Effort, Found, Targets, search};
+pub use sequence::Sequence;
+pub use start::Start;
+pub use state::ManagedState;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Witness {
@@ -37,4 +43,6 @@ pub struct Witness {
     /// How many loop iterations the run passed in closed form.
     pub skipped_iterations: u128,
     pub replay: Replay,
+    /// The calls that a user makes, if the run starts with the program. The last is to the entry.
+    pub sequence: Option<Sequence>,
 }

@@ -1,9 +1,9 @@
 //! The search from one entry: boundary values first, then runs that flip one condition of an earlier
 //! run, then random changes to the runs that found new code.
 
-use super::Witness;
 use super::confirm::Confirmation;
 use super::flip::{Flipper, Trace};
+use super::{Start, Witness};
 use crate::core::{BlockId, ByFunction, Expr, FunctionId, Instr, Scalar};
 use crate::interp::inputs::{Assignment, InputId, mix};
 use crate::interp::{CheckRef, Choice, Halt, Machine, Session};
@@ -57,6 +57,10 @@ pub struct Found {
     pub witnesses: Vec<Witness>,
     /// The functions that ran. The result depends on no others.
     pub ran: Vec<crate::core::Sym>,
+    /// In steps.
+    pub spent: u64,
+    /// For a trial of a script, the inputs with which all its calls succeeded.
+    pub hints: Option<Vec<(u64, i128)>>,
 }
 
 /// A condition of a run that is to be flipped.
@@ -68,7 +72,8 @@ struct Candidate {
 struct Search<'a> {
     program: &'a Program,
     targets: &'a Targets,
-    root: FunctionId,
+    start: Start<'a>,
+    hints: Option<Vec<(u64, i128)>>,
     effort: Effort,
     session: Session,
     flipper: Flipper,
@@ -91,13 +96,14 @@ struct Search<'a> {
     last_progress: u64,
 }
 
-pub fn search(program: &Program, targets: &Targets, root: FunctionId, effort: Effort) -> Found {
+pub fn search(program: &Program, targets: &Targets, start: Start, effort: Effort) -> Found {
     let mut search = Search {
         program,
         targets,
-        root,
+        start,
+        hints: None,
         effort,
-        session: Session::default(),
+        session: start.session(),
         flipper: Flipper::new(effort.queries),
         queue: BinaryHeap::new(),
         candidates: Vec::new(),
@@ -132,10 +138,10 @@ pub fn search(program: &Program, targets: &Targets, root: FunctionId, effort: Ef
         .covered
         .keys()
         .map(|&function| program.functions[function].sym)
-        .chain([program.functions[root].sym])
+        .chain(start.functions(program).into_iter().map(|function| program.functions[function].sym))
         .collect();
     ran.sort();
-    Found { witnesses: search.witnesses, ran }
+    Found { witnesses: search.witnesses, ran, spent: search.spent, hints: search.hints }
 }
 
 impl Search<'_> {
@@ -145,6 +151,9 @@ impl Search<'_> {
 
     /// Whether every wanted check in reach has its witness, or the entry has no input to vary.
     fn is_finished(&self) -> bool {
+        if self.start.is_trial() {
+            return self.hints.is_some();
+        }
         let is_open = |function: FunctionId| {
             self.targets.wanted[function]
                 .ones()
@@ -157,7 +166,7 @@ impl Search<'_> {
         self.spent > 0
             && (self.session.inputs.all.is_empty()
                 || self.last_progress == self.spent
-                    && !is_open(self.root)
+                    && !self.start.functions(self.program).into_iter().any(is_open)
                     && !self.session.covered.keys().any(|function| is_open(*function)))
     }
 
@@ -176,15 +185,18 @@ impl Search<'_> {
         let limit =
             if is_long { self.effort.per_run } else { (self.effort.per_run / SHORT_RUN_SHARE).max(SHORT_RUN_STEPS) };
         let mut machine = Machine::new(self.program, &judge, &mut self.session, &assignment, limit);
-        let halt = machine.run(self.root);
+        let halt = self.start.run(&mut machine);
+        if halt.is_ok() && self.start.is_trial() {
+            self.hints = Some(machine.hints());
+        }
         let Machine { steps, used, events, failures, new_blocks, wanted_aliases, .. } = machine;
         self.spent += steps + RUN_COST + events.len() as u64 * EVENT_COST;
         let trace =
             Rc::new(Trace::new(Assignment { values: used.iter().copied().collect(), ..assignment }, used, events));
         for failure in &failures {
-            let Search { program, targets, root, .. } = *self;
+            let Search { program, targets, start, .. } = *self;
             let confirmation =
-                Confirmation { program, targets, root, failure, step_limit: steps * 2 + CONFIRMATION_SLACK };
+                Confirmation { program, targets, start, failure, step_limit: steps * 2 + CONFIRMATION_SLACK };
             let (witness, steps) = confirmation.run(&mut self.session, &trace);
             self.spent += steps + RUN_COST;
             if let Some(witness) = witness {

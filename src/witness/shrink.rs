@@ -44,11 +44,14 @@ impl<'a> Shrinker<'a> {
         }
     }
 
-    /// Sets the other numbers to zero where no fact minds. Gives those that stay as they are.
+    /// Sets the other numbers to zero where no fact minds. Gives the rest, which only get smaller.
     pub fn clear_others(&mut self, used: &[(InputId, i128)], causes: &[InputId]) -> Vec<InputId> {
         let mut needed = Vec::new();
         for &(id, _) in used {
             if !causes.contains(&id) && self.is_number(id) && !self.try_value(id, 0) && !needed.contains(&id) {
+                if !self.try_value(id, 1) && needed.len() < CAUSES_SHRUNK {
+                    self.move_toward(id, 0);
+                }
                 needed.push(id);
             }
         }

@@ -1,4 +1,4 @@
-use super::{Effort, Targets, search};
+use super::{Effort, Start, Targets, search};
 use crate::core::Sym;
 use crate::testing::{linked, seeded};
 use fixedbitset::FixedBitSet;
@@ -26,7 +26,7 @@ proptest! {
             leads_to_wanted: program.by_function(true),
         };
         for (index, &(step, excess)) in cases.iter().enumerate() {
-            let found = search(&program, &targets, program.index[&Sym::external(&format!("f{index}"))], EFFORT);
+            let found = search(&program, &targets, Start::Entry(program.index[&Sym::external(&format!("f{index}"))]), EFFORT);
             prop_assert_eq!(found.witnesses.len(), usize::from(excess > 0));
             for witness in found.witnesses {
                 let a: i32 = witness.inputs[0].1.parse().unwrap();

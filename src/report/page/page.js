@@ -123,11 +123,14 @@ function showDetail(checks) {
   const paragraph = (text) => text && make("p", "", prose(text));
   const card = ({ verdict, rule, message, detail }) => {
     const { level, witness, notes = [], help, related = [], suppressed, baselined } = detail ?? {};
+    const lines = witness?.sequence.join("\n");
     return make("div", `card ${verdict}`, [
       make("p", "", make("strong", "", verdict), ` ${rule}`, level && ` (${level})`),
       paragraph(message),
-      witness && paragraph(`Witness: run \`${witness.entry}\`${witness.inputs.length ? " with" : ""}`),
-      witness && make("ul", "", witness.inputs.map(([name, value]) => make("li", "", make("code", "", `${name} = ${value}`)))),
+      lines && paragraph("Witness: run these lines"),
+      lines && make("pre", "", make("code", "", lines)),
+      witness && !lines && paragraph(`Witness: run \`${witness.entry}\`${witness.inputs.length ? " with" : ""}`),
+      witness && !lines && make("ul", "", witness.inputs.map(([name, value]) => make("li", "", make("code", "", `${name} = ${value}`)))),
       witness && make("ol", "", witness.steps.map(link)),
       ...notes.map((note) => paragraph(`Note: ${note}`)),
       paragraph(help && `Help: ${help}`),

@@ -51,6 +51,14 @@ const DEEP_RUN_STEPS: Scaled = Scaled { base: 0, per_scale: 40_000 };
 const DEEP_QUERIES: Scaled = Scaled { base: 8, per_scale: 2 };
 const LEAST_DEEP_SHARE: u32 = 2;
 
+/// For one sequence of calls, and for all of a program's.
+const SEQUENCE_STEPS: Scaled = Scaled { base: 60_000, per_scale: 15_000 };
+const SEQUENCE_PATIENCE: Scaled = Scaled { base: 10_000, per_scale: 5000 };
+const SEQUENCE_RUN_STEPS: Scaled = Scaled { base: 40_000, per_scale: 2000 };
+const ALL_SEQUENCE_STEPS: Scaled = Scaled { base: 2_000_000, per_scale: 250_000 };
+/// A sequence gets a query of the solver for this much of the scale.
+const SCALE_PER_SEQUENCE_QUERY: u32 = 4;
+
 impl Scaled {
     fn at(self, scale: u32) -> u64 {
         self.base + self.per_scale * u64::from(scale)
@@ -143,5 +151,18 @@ impl Effort {
             per_run: DEEP_RUN_STEPS.at(share),
             queries: DEEP_QUERIES.at(share) as u32,
         }
+    }
+
+    pub(super) fn sequence_search(self) -> witness::Effort {
+        witness::Effort {
+            total: SEQUENCE_STEPS.at(self.scale),
+            patience: SEQUENCE_PATIENCE.at(self.scale),
+            per_run: SEQUENCE_RUN_STEPS.at(self.scale),
+            queries: self.scale / SCALE_PER_SEQUENCE_QUERY,
+        }
+    }
+
+    pub(super) fn all_sequence_steps(self) -> u64 {
+        ALL_SEQUENCE_STEPS.at(self.scale)
     }
 }

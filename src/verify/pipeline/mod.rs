@@ -8,6 +8,7 @@ mod rounds;
 mod runs;
 mod schedule;
 mod searches;
+mod sequences;
 mod strategies;
 mod suggestions;
 mod trust;

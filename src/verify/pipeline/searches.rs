@@ -5,7 +5,7 @@ use crate::core::{ByFunction, CheckId, FunctionId, fingerprint};
 use crate::guard;
 use crate::link::{Entry, Program};
 use crate::verify::facts::{CheckKey, Status};
-use crate::witness::{self, Found, Targets, Witness};
+use crate::witness::{self, Found, Start, Targets, Witness};
 use fixedbitset::FixedBitSet;
 use rayon::iter::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
 use std::collections::BTreeSet;
@@ -89,6 +89,15 @@ fn targets(verifier: &Verifier, depth: Depth) -> Targets {
             }
         }
     }
+    with_leads(verifier, may_fail, wanted)
+}
+
+pub(super) fn with_leads(
+    verifier: &Verifier,
+    may_fail: ByFunction<FixedBitSet>,
+    wanted: ByFunction<FixedBitSet>,
+) -> Targets {
+    let program = verifier.program;
     let mut leads_to_wanted: ByFunction<bool> = program.by_function(false);
     for cycle in &verifier.schedule.cycles {
         let leads = cycle.iter().any(|&member| {
@@ -117,7 +126,10 @@ fn run_wave(verifier: &mut Verifier, depth: Depth, wave: &[FunctionId], peers: u
         }
     }
     let found: Vec<_> = phase(verifier.options, "witnesses", || {
-        jobs.par_iter().with_max_len(1).map(|&(root, effort)| search_from(verifier, &targets, root, effort)).collect()
+        jobs.par_iter()
+            .with_max_len(1)
+            .map(|&(root, effort)| search_from(verifier, &targets, Start::Entry(root), effort))
+            .collect()
     });
     let mut witnesses: Vec<Witness> = Vec::new();
     for ((root, _), found) in jobs.into_iter().zip(found) {
@@ -136,13 +148,14 @@ fn run_wave(verifier: &mut Verifier, depth: Depth, wave: &[FunctionId], peers: u
 }
 
 /// A cached search is valid while all the functions that it ran are as they were.
-fn search_from(
+pub(super) fn search_from(
     verifier: &Verifier,
     targets: &Targets,
-    root: FunctionId,
+    start: Start,
     effort: witness::Effort,
 ) -> Result<Found, String> {
     let program = verifier.program;
+    let root = start.last(program);
     let hash_of_ran = |found: &Found| {
         let mut hashes = Vec::new();
         for sym in &found.ran {
@@ -151,10 +164,10 @@ fn search_from(
         Some(fingerprint(&hashes))
     };
     let search = || {
-        let found = guard::function(&program.functions[root], || witness::search(program, targets, root, effort))?;
+        let found = guard::function(&program.functions[root], || witness::search(program, targets, start, effort))?;
         Ok::<_, String>((hash_of_ran(&found), found))
     };
-    let key = fingerprint(&("search", hash_of(verifier, targets, root), effort));
+    let key = fingerprint(&("search", hash_of(verifier, targets, root), start.script(), effort));
     let is_valid = |(hash, found): &(Option<u128>, Found)| *hash == hash_of_ran(found);
     let (_, found) = verifier.options.cache.get_or_try(key, is_valid, search)?;
     Ok(found)
@@ -166,5 +179,6 @@ fn hash_of(verifier: &Verifier, targets: &Targets, function: FunctionId) -> u128
     let leads: Vec<bool> = callees.iter().map(|callee| targets.leads_to_wanted[*callee]).collect();
     let may_fail: Vec<usize> = targets.may_fail[function].ones().collect();
     let wanted: Vec<usize> = targets.wanted[function].ones().collect();
-    fingerprint(&(verifier.rounds.knowledge.inputs[function].own_hash, may_fail, wanted, leads))
+    let signature = &verifier.program.functions[function].signature;
+    fingerprint(&(verifier.rounds.knowledge.inputs[function].own_hash, signature, may_fail, wanted, leads))
 }

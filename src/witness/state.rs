@@ -1,8 +1,9 @@
 //! Guesses which memory a library manages, so that its users do not fill it as they please.
 
-use crate::core::{Alias, Body, Expr, Function, Instr, Object, RecordKey, Sym, Var};
+use super::{Cause, Root};
+use crate::core::shapes::{CType, field_of};
+use crate::core::{Alias, Body, Expr, Function, Instr, Object, RecordKey, Signature, Sym, Var};
 use crate::link::Program;
-use crate::witness::{Cause, Root};
 use rustc_hash::FxHashSet;
 
 /// A function with one of these in its name sets up the structs that it writes.
@@ -10,7 +11,7 @@ const CREATING_WORDS: [&str; 10] =
     ["alloc", "begin", "create", "init", "mount", "new", "open", "reset", "setup", "start"];
 
 #[derive(Default)]
-pub(super) struct ManagedState {
+pub struct ManagedState {
     written_fields: FxHashSet<Alias>,
     written_globals: FxHashSet<Sym>,
     /// The structs that the library allocates, or has a function to set up.
@@ -24,25 +25,40 @@ impl ManagedState {
             return state;
         }
         for function in program.functions.iter().filter(|function| !program.api.is_client(function)) {
-            state.note_stores(function);
+            state.note_stores(program, function);
+            state.note_handed_out(program, function);
         }
         state
     }
 
-    fn note_stores(&mut self, function: &Function) {
-        let name = function.name.to_lowercase();
-        let sets_up = CREATING_WORDS.iter().any(|word| name.contains(word));
+    fn note_stores(&mut self, program: &Program, function: &Function) {
+        let sets_up = sets_up(function);
         let returned = returned_by_calls(&function.body);
         for instr in function.body.instrs() {
             let Instr::Store(place, _) = instr else { continue };
             if let Some(Object::Global(sym)) = place.addr.root() {
                 self.written_globals.insert(sym);
             }
-            if let Alias::Field(record, _) = place.access.alias {
-                self.written_fields.insert(place.access.alias);
+            if let Some(field @ Alias::Field(record, _)) = field_of(&program.shapes, place.access, place.within) {
+                self.written_fields.insert(field);
                 if sets_up || matches!(place.addr.base(), Expr::Var(var) if returned.contains(var)) {
                     self.created.insert(record);
                 }
+            }
+        }
+    }
+
+    /// A struct that a function returns by pointer may be all zero, so that no store shows its creation.
+    fn note_handed_out(&mut self, program: &Program, function: &Function) {
+        let Signature { params, result, .. } = &function.signature;
+        let is_given = |record| params.iter().any(|param| param.pointee().and_then(CType::record) == Some(record));
+        let stored = params.iter().filter_map(CType::pointee).filter(|_| sets_up(function));
+        for pointer in result.iter().chain(stored) {
+            if let Some(record) = pointer.pointee().and_then(CType::record)
+                && !is_given(record)
+                && (sets_up(function) || params.iter().all(|param| param.pointee().is_none()))
+            {
+                self.created.extend(program.shapes.get(&record).map(|shape| shape.key));
             }
         }
     }
@@ -53,10 +69,15 @@ impl ManagedState {
         is_in_managed_global || cause.fields.iter().any(|field| self.is_managed(program, *field))
     }
 
-    fn is_managed(&self, program: &Program, field: Alias) -> bool {
+    pub(super) fn is_managed(&self, program: &Program, field: Alias) -> bool {
         let Alias::Field(record, _) = field else { return false };
         program.api.hides(record) || self.created.contains(&record) && self.written_fields.contains(&field)
     }
+}
+
+fn sets_up(function: &Function) -> bool {
+    let name = function.name.to_lowercase();
+    CREATING_WORDS.iter().any(|word| name.contains(word))
 }
 
 /// The registers that hold what a call returned.

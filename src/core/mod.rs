@@ -8,6 +8,7 @@ pub mod eval;
 pub mod graph;
 pub mod interface;
 mod layouts;
+pub mod naming;
 pub mod print;
 pub mod program;
 pub mod shapes;
@@ -238,11 +239,14 @@ pub enum Unmodelled {
     /// Complex, vector and other types without a model.
     Type,
     Expression,
+    /// A name whose address only the linker or the loader knows.
+    Linker,
 }
 
 impl Unmodelled {
     pub fn describe(self) -> &'static str {
         match self {
+            Unmodelled::Linker => "a name that the linker resolves",
             Unmodelled::Asm => "inline assembly",
             Unmodelled::Atomic => "an atomic operation",
             Unmodelled::Setjmp => "a second return from `setjmp`",

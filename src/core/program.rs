@@ -1,6 +1,7 @@
 //! Functions, globals, and the translation units that hold them.
 
 use super::interface::Interface;
+use super::naming::Naming;
 use super::shapes::{CType, Shapes};
 use super::{
     Access, Alias, Body, Contract, ContractSource, Definition, Deserialize, Layouts, Object, RecordKey, Scalar,
@@ -9,6 +10,9 @@ use super::{
 use crate::source::{Position, Problem, Span};
 use std::collections::BTreeSet;
 use std::sync::Arc;
+
+/// In bits.
+const WIDER_THAN_ANY_OBJECT: u64 = 1 << 60;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct SiteInfo {
@@ -67,7 +71,7 @@ pub struct Function {
     pub system: bool,
     /// A C99 `inline` definition, which every unit that includes it may repeat.
     pub inline: bool,
-    /// Run by the loader, as a `constructor` or `destructor` is.
+    /// Run by the loader, as a `constructor` or `destructor` is. Linking decides.
     pub implicit_entry: bool,
     /// Another definition may replace this one when the program is linked.
     pub weak: bool,
@@ -167,6 +171,7 @@ pub struct Unit {
     pub layouts: Layouts,
     pub interface: Interface,
     pub shapes: Shapes,
+    pub naming: Naming,
     pub field_names: Vec<(Alias, String)>,
     /// Functions that skipped code may call with any arguments.
     pub unseen_callees: BTreeSet<Sym>,
@@ -182,6 +187,32 @@ pub struct Unit {
 impl Unit {
     pub fn failed(file: &str, problem: Problem) -> Unit {
         Unit { file: file.to_owned(), failed: true, problems: vec![problem], ..Unit::default() }
+    }
+}
+
+impl Function {
+    pub fn is_main(&self) -> bool {
+        self.external && self.name == "main"
+    }
+}
+
+impl Global {
+    /// The objects whose addresses its initialiser holds.
+    pub fn references(&self) -> impl Iterator<Item = Object> + '_ {
+        let cells = if let Some(Init::Cells(cells)) = &self.init { cells.as_slice() } else { &[] };
+        let addresses = cells
+            .iter()
+            .filter_map(|cell| if let Constant::Addr(object, _) = cell.value { Some(object) } else { None });
+        addresses.chain(self.mentions.iter().copied())
+    }
+
+    /// A definition then starts with a value that no proof knows and no witness may choose.
+    pub fn forget_first_value(&mut self) {
+        if self.init.is_some() {
+            self.mentions = self.references().collect();
+            let whole = InitCell { offset: 0, width: WIDER_THAN_ANY_OBJECT, value: Constant::Unknown };
+            self.init = Some(Init::Cells(vec![whole]));
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::types::{TypeId, Types};
 use crate::core::interface::Interface;
+use crate::core::naming::Naming;
 use crate::core::{BitOp, Comparison, Op, Sym, Unmodelled};
 use crate::source::{Problem, SourceFile, Span};
 use rustc_hash::FxHashMap;
@@ -62,6 +63,7 @@ pub struct TranslationUnit {
     pub declarations: Vec<Extent>,
     pub names: Names,
     pub interface: Interface,
+    pub naming: Naming,
     /// `-fwrapv`
     pub signed_wraps: bool,
     pub problems: Vec<Problem>,
@@ -97,8 +99,8 @@ pub struct Static {
     pub external: bool,
     pub system: bool,
     pub defined: bool,
-    /// Reachable in ways that the C code does not show: `used`, `weak`, `alias`, `section`.
-    pub exposed: bool,
+    /// It may start with another value than its definition gives it.
+    pub doubtful: bool,
     pub init: Option<Expr>,
 }
 
@@ -107,8 +109,10 @@ pub struct Attributes {
     pub noreturn: bool,
     pub returns_twice: bool,
     pub pure: bool,
+    /// A call may run another body than this one.
     pub weak: bool,
-    pub implicit_entry: bool,
+    /// The project's own label sends its name to another function.
+    pub relabelled: bool,
     pub no_sanitize_signed: bool,
     pub no_sanitize_unsigned: bool,
     pub no_sanitize_conversion: bool,

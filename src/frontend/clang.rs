@@ -6,12 +6,13 @@
 mod sugar;
 
 use clang_sys::{
-    CX_SC_Extern, CXBinaryOperatorKind, CXChildVisit_Continue, CXChildVisit_Recurse, CXChildVisitResult, CXClientData,
-    CXCursor, CXCursorKind, CXDiagnostic_Error, CXError_Crashed, CXError_Success, CXEval_Float, CXEval_Int, CXFile,
-    CXIndex, CXLinkage_External, CXLinkage_NoLinkage, CXPrintingPolicy_SuppressInitializers,
-    CXPrintingPolicy_TerseOutput, CXSourceLocation, CXSourceRange, CXString, CXToken_Comment, CXTranslationUnit,
-    CXTranslationUnit_DetailedPreprocessingRecord, CXTranslationUnit_KeepGoing, CXType, CXTypeKind,
-    CXUnaryOperatorKind, CXUnsavedFile, CXVisibility_Hidden, CXVisit_Continue, CXVisitorResult, clang_Cursor_Evaluate,
+    CX_SC_Extern, CX_SC_Register, CXBinaryOperatorKind, CXChildVisit_Continue, CXChildVisit_Recurse,
+    CXChildVisitResult, CXClientData, CXCursor, CXCursorKind, CXDiagnostic_Error, CXDiagnostic_Warning,
+    CXError_Crashed, CXError_Success, CXEval_Float, CXEval_Int, CXFile, CXIndex, CXLinkage_External,
+    CXLinkage_NoLinkage, CXPrintingPolicy_SuppressInitializers, CXPrintingPolicy_TerseOutput, CXSourceLocation,
+    CXSourceRange, CXString, CXToken_Comment, CXTranslationUnit, CXTranslationUnit_DetailedPreprocessingRecord,
+    CXTranslationUnit_KeepGoing, CXTranslationUnit_VisitImplicitAttributes, CXType, CXTypeKind, CXUnaryOperatorKind,
+    CXUnsavedFile, CXVisibility_Hidden, CXVisit_Continue, CXVisitorResult, clang_Cursor_Evaluate,
     clang_Cursor_getArgument, clang_Cursor_getNumArguments, clang_Cursor_getOffsetOfField,
     clang_Cursor_getStorageClass, clang_Cursor_getVarDeclInitializer, clang_Cursor_hasAttrs,
     clang_Cursor_hasVarDeclGlobalStorage, clang_Cursor_isFunctionInlined, clang_Cursor_isMacroFunctionLike,
@@ -26,12 +27,13 @@ use clang_sys::{
     clang_getCursorDefinition, clang_getCursorExtent, clang_getCursorLinkage, clang_getCursorLocation,
     clang_getCursorPrettyPrinted, clang_getCursorPrintingPolicy, clang_getCursorReferenced, clang_getCursorSpelling,
     clang_getCursorType, clang_getCursorUnaryOperatorKind, clang_getCursorVisibility, clang_getDiagnostic,
-    clang_getDiagnosticLocation, clang_getDiagnosticSeverity, clang_getDiagnosticSpelling, clang_getElementType,
-    clang_getEnumConstantDeclValue, clang_getEnumDeclIntegerType, clang_getFieldDeclBitWidth, clang_getFileContents,
-    clang_getFileLocation, clang_getFileName, clang_getIncludedFile, clang_getInclusions, clang_getLocationForOffset,
-    clang_getNumArgTypes, clang_getNumDiagnostics, clang_getPointeeType, clang_getRangeEnd, clang_getRangeStart,
-    clang_getResultType, clang_getTokenKind, clang_getTokenSpelling, clang_getTranslationUnitCursor,
-    clang_getTranslationUnitTargetInfo, clang_getTypeDeclaration, clang_getTypeSpelling, clang_getUnqualifiedType,
+    clang_getDiagnosticLocation, clang_getDiagnosticOption, clang_getDiagnosticSeverity, clang_getDiagnosticSpelling,
+    clang_getElementType, clang_getEnumConstantDeclValue, clang_getEnumDeclIntegerType, clang_getFieldDeclBitWidth,
+    clang_getFileContents, clang_getFileLocation, clang_getFileName, clang_getIncludedFile, clang_getInclusions,
+    clang_getLocationForOffset, clang_getNumArgTypes, clang_getNumDiagnostics, clang_getPointeeType, clang_getRange,
+    clang_getRangeEnd, clang_getRangeStart, clang_getResultType, clang_getTokenExtent, clang_getTokenKind,
+    clang_getTokenSpelling, clang_getTranslationUnitCursor, clang_getTranslationUnitTargetInfo,
+    clang_getTypeDeclaration, clang_getTypeSpelling, clang_getUnqualifiedType, clang_isAttribute,
     clang_isConstQualifiedType, clang_isCursorDefinition, clang_isDeclaration, clang_isExpression, clang_isInvalid,
     clang_isInvalidDeclaration, clang_isVolatileQualifiedType, clang_parseTranslationUnit2, clang_tokenize,
     clang_visitChildren,
@@ -104,7 +106,9 @@ impl Parsed {
                 pointers.len() as _,
                 unsaved.as_mut_ptr(),
                 unsaved.len() as _,
-                CXTranslationUnit_DetailedPreprocessingRecord | CXTranslationUnit_KeepGoing,
+                CXTranslationUnit_DetailedPreprocessingRecord
+                    | CXTranslationUnit_KeepGoing
+                    | CXTranslationUnit_VisitImplicitAttributes,
                 &mut parsed.unit,
             )
         };
@@ -138,6 +142,47 @@ impl Parsed {
             error
         };
         (0..unsafe { clang_getNumDiagnostics(self.unit) }).filter_map(read).collect()
+    }
+
+    /// Each with the option that turns it on.
+    pub fn warnings(&self) -> Vec<(Point<'_>, String)> {
+        let mut found = Vec::new();
+        unsafe {
+            for index in 0..clang_getNumDiagnostics(self.unit) {
+                let diagnostic = clang_getDiagnostic(self.unit, index);
+                if clang_getDiagnosticSeverity(diagnostic) >= CXDiagnostic_Warning {
+                    let point = Point(clang_getDiagnosticLocation(diagnostic), PhantomData);
+                    found.push((point, text(clang_getDiagnosticOption(diagnostic, null_mut()))));
+                }
+                clang_disposeDiagnostic(diagnostic);
+            }
+        }
+        found
+    }
+
+    /// The tokens from a point on, where they are spelled: in a macro's body, or in the text of a `_Pragma`.
+    pub fn tokens_at(&self, mut point: Point, most: usize) -> Vec<String> {
+        let mut found = Vec::new();
+        while found.len() < most {
+            let mut tokens = null_mut();
+            let mut count = 0;
+            unsafe {
+                clang_tokenize(self.unit, clang_getRange(point.0, point.0), &mut tokens, &mut count);
+                if count == 0 {
+                    break;
+                }
+                if clang_getTokenKind(*tokens) != CXToken_Comment {
+                    found.push(text(clang_getTokenSpelling(self.unit, *tokens)));
+                }
+                let next = ends(clang_getTokenExtent(self.unit, *tokens)).1;
+                clang_disposeTokens(self.unit, tokens, count);
+                if next.same_as(point) {
+                    break;
+                }
+                point = next;
+            }
+        }
+        found
     }
 
     /// Each file once for every time it was entered.
@@ -245,6 +290,7 @@ impl<'u> Cursor<'u> {
         is_external -> bool = clang_getCursorLinkage, |linkage| linkage == CXLinkage_External;
         has_linkage -> bool = clang_getCursorLinkage, |linkage| linkage != CXLinkage_NoLinkage;
         is_extern -> bool = clang_Cursor_getStorageClass, |class| class == CX_SC_Extern;
+        is_register -> bool = clang_Cursor_getStorageClass, |class| class == CX_SC_Register;
         has_static_storage -> bool = clang_Cursor_hasVarDeclGlobalStorage, |answer| answer == 1;
         binary_operator -> CXBinaryOperatorKind = clang_getCursorBinaryOperatorKind, |kind| kind;
         unary_operator -> CXUnaryOperatorKind = clang_getCursorUnaryOperatorKind, |kind| kind;
@@ -265,6 +311,10 @@ impl<'u> Cursor<'u> {
 
     pub fn is_hidden(self) -> bool {
         unsafe { clang_getCursorVisibility(self.0) == CXVisibility_Hidden }
+    }
+
+    pub fn is_attribute(self) -> bool {
+        unsafe { clang_isAttribute(self.0.kind) != 0 }
     }
 
     pub fn is_expression(self) -> bool {

@@ -2,10 +2,12 @@
 
 use super::Reader;
 use super::ast::{Attributes, Definition, Expr, Extent, Function, FunctionId, Prototype, Static, VarId, Variable};
+use super::attributes::Marks;
 use super::clang::Cursor;
 use super::statements::Current;
-use super::types::Kind;
+use super::types::{Kind, Type, TypeId};
 use crate::core::Sym;
+use crate::core::naming::HiddenUse;
 use crate::source::text;
 use clang_sys::{
     CXCursor_CompoundLiteralExpr, CXCursor_CompoundStmt, CXCursor_FunctionDecl, CXCursor_InclusionDirective,
@@ -27,6 +29,7 @@ impl<'u> Reader<'u> {
                 CXCursor_VarDecl => self.read_static(cursor),
                 _ => self.unit.types.no_strict_aliasing |= attribute_text(cursor).contains("may_alias"),
             }
+            self.note_file_assembly(cursor);
             if self.annotated {
                 self.unit.declarations.push(self.extent(cursor));
             }
@@ -37,7 +40,6 @@ impl<'u> Reader<'u> {
 
     fn read_prototype(&mut self, cursor: Cursor<'u>) {
         let id = self.function(cursor);
-        self.read_attributes(id, cursor);
         if self.annotated {
             let mut head = self.extent(cursor);
             head.end = match body_of(cursor) {
@@ -64,8 +66,11 @@ impl<'u> Reader<'u> {
         let external = cursor.is_external();
         // An external function in a system header is the library's, even if the header inlines it.
         let definition = cursor.definition().filter(|definition| !external || !definition.point().is_system());
+        let marks = self.marks(cursor);
+        let attributes = self.function_attributes(cursor, &marks);
         let system = match definition {
             Some(definition) => definition.point().is_system(),
+            None if attributes.relabelled => false,
             None => {
                 first.point().is_system()
                     || cursor.point().is_system()
@@ -74,59 +79,47 @@ impl<'u> Reader<'u> {
         };
         let id = FunctionId(self.unit.functions.len() as u32);
         let function = Function {
-            sym: if external { Sym::external(&name) } else { Sym::of(&(&self.unit.name, &name)) },
+            sym: self.symbol_of(cursor, &marks),
             ty: self.read_type(definition.unwrap_or(cursor).ty()),
             name,
             external,
             system,
-            attributes: Attributes::default(),
+            attributes,
             prototypes: Vec::new(),
             definition: None,
         };
         self.unit.functions.push(function);
         self.functions.insert(first.identity(), id);
-        self.read_attributes(id, cursor);
+        self.note_function(id, cursor, &marks, definition.and_then(body_of).is_some());
         self.queue.extend(definition.map(|definition| (id, definition)));
         id
     }
 
-    fn read_attributes(&mut self, id: FunctionId, cursor: Cursor<'u>) {
-        let printed = attribute_text(cursor);
-        let named = attribute_names(&printed);
-        let has = |name: &str| named.iter().any(|attribute| attribute == name);
-        let exempt = text::argument_lists(&printed, "no_sanitize", ",").concat();
-        let exempts = |kinds: &[&str]| exempt.iter().any(|kind| kinds.contains(&kind.trim_matches('"')));
-        let ty = self.read_type(cursor.ty());
-        let function = &mut self.unit.functions[id.0 as usize];
-        let known = &mut function.attributes;
-        known.noreturn |= matches!(self.unit.types[ty].kind, Kind::Function { noreturn: true, .. })
-            || has("noreturn")
-            || text::words(printed.as_bytes()).any(|word| word == "_Noreturn");
-        // glibc does not mark these, since compilers know them by name.
-        let bare_name = function.name.trim_start_matches("__builtin").trim_start_matches('_');
-        known.returns_twice |=
-            has("returns_twice") || matches!(bare_name, "setjmp" | "sigsetjmp" | "vfork" | "getcontext");
-        known.pure |= has("const") || has("pure");
-        known.weak |= has("weak");
-        known.implicit_entry |= has("constructor") || has("destructor") || has("used");
-        known.no_sanitize_signed |= exempts(&["signed-integer-overflow", "integer", "undefined", "all"]);
-        known.no_sanitize_unsigned |= exempts(&["unsigned-integer-overflow", "integer", "all"]);
-        known.no_sanitize_conversion |=
-            exempts(&["implicit-conversion", "implicit-integer-truncation", "integer", "all"]);
-        if let Some(target) = self.named_by(&printed, "alias") {
-            let target = self.function(target);
-            self.unit.functions[target.0 as usize].attributes.implicit_entry = true;
+    fn function_attributes(&mut self, cursor: Cursor<'u>, marks: &Marks) -> Attributes {
+        let mut noreturn = marks.has("noreturn");
+        for declaration in self.declarations_of(cursor) {
+            let ty = self.read_type(declaration.ty());
+            noreturn |= matches!(self.unit.types[ty].kind, Kind::Function { noreturn: true, .. });
         }
-    }
-
-    /// The top-level declaration that an attribute such as `cleanup(f)` names.
-    fn named_by(&self, printed: &str, attribute: &str) -> Option<Cursor<'u>> {
-        let names = text::argument_lists(&printed[printed.find("__attribute__")?..], attribute, ",").concat();
-        let name = names.first()?.trim_matches('"');
-        let is_it = |cursor: &&Cursor| {
-            matches!(cursor.kind(), CXCursor_FunctionDecl | CXCursor_VarDecl) && cursor.name() == name
+        // glibc does not mark these, since compilers know them by name.
+        let is_setjmp = |name: &str| {
+            let bare_name = name.trim_start_matches("__builtin").trim_start_matches('_');
+            matches!(bare_name, "setjmp" | "sigsetjmp" | "vfork" | "getcontext")
         };
-        self.top_level.iter().find(is_it).copied()
+        let exempt = marks.arguments("no_sanitize");
+        let exempts = |kinds: &[&str]| exempt.iter().any(|kind| kinds.contains(&kind.as_str()));
+        Attributes {
+            noreturn,
+            returns_twice: marks.has("returns_twice")
+                || is_setjmp(&cursor.name())
+                || is_setjmp(&self.link_name(cursor)),
+            pure: marks.has("const") || marks.has("pure"),
+            weak: false,
+            relabelled: self.is_relabelled(cursor),
+            no_sanitize_signed: exempts(&["signed-integer-overflow", "integer", "undefined", "all"]),
+            no_sanitize_unsigned: exempts(&["unsigned-integer-overflow", "integer", "all"]),
+            no_sanitize_conversion: exempts(&["implicit-conversion", "implicit-integer-truncation", "integer", "all"]),
+        }
     }
 
     pub(super) fn variable(&mut self, cursor: Cursor<'u>) -> VarId {
@@ -134,8 +127,27 @@ impl<'u> Reader<'u> {
         if let Some(&known) = self.variables.get(&first.identity()) {
             return known;
         }
-        let name = cursor.name();
-        let mut ty = self.type_of(cursor.definition().unwrap_or(cursor));
+        if cursor.is_invalid() {
+            self.current.fail("it uses a declaration that has an error");
+        }
+        let marks = self.marks(cursor);
+        let mut ty = self.variable_type(cursor);
+        let storage = cursor.has_static_storage().then(|| self.storage(cursor, &marks));
+        if storage.is_none() && marks.has_unknown() {
+            let changeable = Type { volatile: true, ..self.unit.types[ty].clone() };
+            ty = self.unit.types.add(changeable);
+        }
+        let cleanup = self.cleanup_function(&marks);
+        let id = VarId(self.unit.variables.len() as u32);
+        let addressed = cleanup.is_some() || self.unit.types[ty].volatile;
+        self.unit.variables.push(Variable { name: cursor.name(), ty, storage, addressed, cleanup });
+        self.variables.insert(first.identity(), id);
+        self.note_static(id, cursor, &marks);
+        id
+    }
+
+    fn variable_type(&mut self, cursor: Cursor<'u>) -> TypeId {
+        let ty = self.type_of(cursor.definition().unwrap_or(cursor));
         // libclang shows a parameter's type, and `typeof` of it, as it was before it became a pointer.
         let is_array_value = |init: Cursor| {
             matches!(
@@ -145,44 +157,33 @@ impl<'u> Reader<'u> {
         };
         let was_decayed =
             !cursor.has_static_storage() && cursor.initializer().is_some_and(|init| !is_array_value(init));
-        if cursor.kind() == CXCursor_ParmDecl || was_decayed {
-            ty = self.unit.types.decay(ty);
+        if cursor.kind() == CXCursor_ParmDecl || was_decayed { self.unit.types.decay(ty) } else { ty }
+    }
+
+    fn storage(&mut self, cursor: Cursor<'u>, marks: &Marks) -> Static {
+        let sym = if cursor.has_linkage() {
+            self.symbol_of(cursor, marks)
+        } else {
+            self.current.statics += 1;
+            Sym::of(&(&self.unit.name, &self.current.name, cursor.name(), self.current.statics))
+        };
+        // Start-up code need not fill a section, and tools patch what is in one.
+        let doubtful = marks.has("weak") || marks.has("section") || marks.has_unknown();
+        let system = self.is_library_variable(cursor);
+        Static { sym, external: cursor.is_external(), system, defined: false, doubtful, init: None }
+    }
+
+    fn cleanup_function(&mut self, marks: &Marks) -> Option<FunctionId> {
+        let name = marks.arguments("cleanup").pop()?;
+        let is_it = |cursor: &Cursor| cursor.kind() == CXCursor_FunctionDecl && cursor.name() == name;
+        let mut found = self.top_level.iter().copied().find(is_it);
+        if found.is_none() {
+            found = self.current.function?.descendants().into_iter().find(is_it);
         }
-        if cursor.is_invalid() {
-            self.current.fail("it uses a declaration that has an error");
+        if found.is_none() {
+            self.current.fail("it has a `cleanup` function that was not found");
         }
-        let printed = attribute_text(cursor);
-        let storage = cursor.has_static_storage().then(|| Static {
-            sym: match (cursor.is_external(), cursor.has_linkage()) {
-                (true, _) => Sym::external(&name),
-                (false, true) => Sym::of(&(&self.unit.name, &name)),
-                (false, false) => {
-                    self.current.statics += 1;
-                    Sym::of(&(&self.unit.name, &self.current.name, &name, self.current.statics))
-                }
-            },
-            external: cursor.is_external(),
-            system: first.point().is_system() && cursor.is_external(),
-            defined: false,
-            exposed: attribute_names(&printed)
-                .iter()
-                .any(|a| matches!(a.as_str(), "used" | "weak" | "alias" | "section")),
-            init: None,
-        });
-        let cleanup = self.named_by(&printed, "cleanup").map(|function| self.function(function));
-        let id = VarId(self.unit.variables.len() as u32);
-        let addressed = cleanup.is_some() || self.unit.types[ty].volatile;
-        self.unit.variables.push(Variable { name, ty, storage, addressed, cleanup });
-        self.variables.insert(first.identity(), id);
-        if let Some(target) = self.named_by(&printed, "alias").filter(|target| target.kind() == CXCursor_VarDecl) {
-            let target = self.variable(target);
-            self.variables.insert(first.identity(), target);
-            if let Some(storage) = &mut self.unit.variables[target.0 as usize].storage {
-                storage.exposed = true;
-            }
-            return target;
-        }
-        id
+        Some(self.function(found?))
     }
 
     /// Reads one declaration of a variable with static storage.
@@ -194,14 +195,31 @@ impl<'u> Reader<'u> {
         let outer = self.current.failure.take();
         let init = cursor.initializer().filter(|_| !is_broken).map(|init| self.expr(init));
         let is_broken = is_broken | std::mem::replace(&mut self.current.failure, outer).is_some();
+        if is_broken {
+            self.note_names_in_broken(extent);
+        }
+        let sym = self.unit.variable(id).storage.as_ref().map(|storage| storage.sym);
+        let is_alias = sym.is_some_and(|sym| self.is_second_name(sym));
         let variable = &mut self.unit.variables[id.0 as usize];
         if self.unit.types[variable.ty].bytes.is_none() {
             variable.ty = ty;
         }
         if let Some(storage) = &mut variable.storage {
-            storage.defined |= (init.is_some() || !cursor.is_extern()) && !is_broken;
-            storage.exposed |= is_broken;
+            storage.defined |= (init.is_some() || !cursor.is_extern()) && !is_broken && !is_alias;
+            storage.doubtful |= is_broken;
             storage.init = init.or(storage.init.take());
+        }
+    }
+
+    /// An initialiser with an error may hold the address of all that it names. clang may end its extent early.
+    fn note_names_in_broken(&mut self, declaration: Extent) {
+        let Some(file) = self.unit.files.get(declaration.file.index()) else { return };
+        let rest = file.source.bytes.get(declaration.start as usize..).unwrap_or_default();
+        let end = text::tokens(rest).find(|token| rest[token.start] == b';').map_or(rest.len(), |token| token.start);
+        let end = end.max((declaration.end - declaration.start) as usize).min(rest.len());
+        let named: Vec<Sym> = text::words(&rest[..end]).map(|word| self.symbol_named(word)).collect();
+        for sym in named {
+            self.unit.naming.add_use(sym, HiddenUse::Possible);
         }
     }
 
@@ -251,7 +269,7 @@ impl<'u> Reader<'u> {
     }
 }
 
-fn body_of(function: Cursor) -> Option<Cursor> {
+pub(super) fn body_of(function: Cursor) -> Option<Cursor> {
     let children = if function.is_definition() { function.children() } else { Vec::new() };
     children.into_iter().rfind(|child| child.kind() == CXCursor_CompoundStmt)
 }
@@ -259,18 +277,4 @@ fn body_of(function: Cursor) -> Option<Cursor> {
 /// libclang does not expose most attributes, but prints them.
 fn attribute_text(cursor: Cursor) -> String {
     if cursor.has_attributes() { cursor.printed(false) } else { String::new() }
-}
-
-/// The names in `__attribute__((name))` and `[[name]]`, apart from those on parameters.
-fn attribute_names(printed: &str) -> Vec<String> {
-    let depth_at =
-        |at: usize| printed[..at].matches('(').count() as isize - printed[..at].matches(')').count() as isize;
-    let starts = ["__attribute__((", "[["].into_iter().flat_map(|opener| printed.match_indices(opener));
-    starts
-        .filter(|(at, _)| depth_at(*at) == 0)
-        .filter_map(|(at, opener)| {
-            text::words(&printed.as_bytes()[at + opener.len()..]).find(|w| !matches!(*w, "gnu" | "clang"))
-        })
-        .map(|name| name.trim_matches('_').to_lowercase())
-        .collect()
 }

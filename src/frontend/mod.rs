@@ -3,7 +3,9 @@
 // libclang's constants keep their C names.
 #![allow(non_upper_case_globals, unsafe_code)]
 
+mod assembly;
 pub mod ast;
+mod attributes;
 mod clang;
 mod declarations;
 mod expressions;
@@ -13,6 +15,7 @@ mod locations;
 mod names;
 mod read_types;
 mod statements;
+mod symbols;
 mod type_attributes;
 pub mod types;
 mod variable_sizes;
@@ -50,6 +53,9 @@ struct Reader<'u> {
     expansions: Vec<(Extent, Cursor<'u>)>,
     top_level: Vec<Cursor<'u>>,
     errors: Vec<(Extent, String)>,
+    dropped: Vec<attributes::Dropped>,
+    symbols: symbols::Symbols<'u>,
+    assembly: assembly::Assembly,
     /// Definitions that are still to be read.
     queue: Vec<(FunctionId, Cursor<'u>)>,
     /// Whether annotations have to be matched to declarations and statements.
@@ -67,9 +73,13 @@ pub fn parse(request: &Request) -> Result<TranslationUnit, Problem> {
     // glibc then declares `isdigit` and its kin as functions, whose contracts say more than its tables.
     arguments.push("-D__NO_CTYPE".to_owned());
     arguments.extend(resource_dir.map(|dir| format!("-resource-dir={}", dir.display())));
-    arguments.extend_from_slice(request.arguments);
+    arguments.extend(request.arguments.iter().filter(|flag| !matches!(flag.as_str(), "-w" | "--no-warnings")).cloned());
     // Old C needs the warnings that clang promotes to errors turned off.
     arguments.extend(["-Wno-everything", "-ferror-limit=0", "-fno-spell-checking"].map(String::from));
+    for warning in attributes::WARNINGS {
+        arguments.push(warning.to_owned());
+        arguments.push(warning.replacen("-W", "-Wno-error=", 1));
+    }
     loop {
         let parsed = Parsed::new(request.path, &arguments, &replaced).map_err(failure)?;
         let wide_header = parsed.errors().iter().find_map(|(_, message)| {
@@ -94,6 +104,7 @@ impl<'u> Reader<'u> {
         let mut unit = TranslationUnit { name: request.path.to_owned(), ..TranslationUnit::default() };
         unit.signed_wraps = is_on(&["-fwrapv", "-fno-strict-overflow"], &["-fno-wrapv", "-fstrict-overflow"]);
         unit.types.no_strict_aliasing = is_on(&["-fno-strict-aliasing"], &["-fstrict-aliasing"]);
+        unit.naming.has_common = is_on(&["-fcommon"], &["-fno-common"]);
         Reader {
             parsed,
             unit,
@@ -105,6 +116,9 @@ impl<'u> Reader<'u> {
             expansions: Vec::new(),
             top_level: parsed.root().children(),
             errors: Vec::new(),
+            dropped: Vec::new(),
+            symbols: symbols::Symbols::default(),
+            assembly: assembly::Assembly::default(),
             queue: Vec::new(),
             annotated: false,
             current: statements::Current::default(),
@@ -116,6 +130,8 @@ impl<'u> Reader<'u> {
         self.annotated = !self.unit.comments.is_empty() || !request.wanted_names.is_empty();
         self.read_target();
         self.read_errors();
+        self.read_dropped();
+        self.read_symbols();
         self.read_declarations();
         if self.annotated {
             self.read_names(request.wanted_names);
@@ -123,6 +139,8 @@ impl<'u> Reader<'u> {
         while let Some((function, cursor)) = self.queue.pop() {
             self.read_definition(function, cursor);
         }
+        self.resolve_assembly();
+        self.find_section_markers();
         self.read_interface();
         self.unit
     }

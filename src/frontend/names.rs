@@ -9,6 +9,9 @@ use clang_sys::{
 };
 use rustc_hash::FxHashMap;
 
+/// `sizeof` in a contract reads these.
+const SIZE_MACROS: [&str; 2] = ["__SIZEOF_DOUBLE__", "__SIZEOF_LONG_DOUBLE__"];
+
 impl<'u> Reader<'u> {
     pub(super) fn read_names(&mut self, wanted: &[String]) {
         let mut declared: FxHashMap<String, Vec<Cursor<'u>>> = FxHashMap::default();
@@ -19,6 +22,7 @@ impl<'u> Reader<'u> {
         }
         let in_comments = self.unit.comments.iter().flat_map(|comment| text::words(self.unit.text(*comment)));
         let mut queue: Vec<String> = in_comments.map(str::to_owned).chain(wanted.iter().cloned()).collect();
+        queue.extend(SIZE_MACROS.map(str::to_owned));
         while let Some(name) = queue.pop() {
             for cursor in declared.remove(&name).unwrap_or_default() {
                 if cursor.kind() == CXCursor_MacroDefinition {

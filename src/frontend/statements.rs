@@ -105,8 +105,10 @@ impl<'u> Reader<'u> {
             (CXCursor_ContinueStmt, _) => StmtKind::Continue,
             (CXCursor_ReturnStmt, value) => StmtKind::Return(value.first().map(|&value| self.expr(value))),
             (CXCursor_AsmStmt | CXCursor_MSAsmStmt, operands) => {
-                let jumps = self.current.function?.printed(true).contains(" goto (");
-                StmtKind::Asm(operands.iter().filter(|c| c.is_expression()).map(|&c| self.expr(c)).collect(), jumps)
+                let printed = self.current.function?.printed(true);
+                let operands: Vec<_> = operands.iter().filter(|c| c.is_expression()).map(|&c| self.expr(c)).collect();
+                self.note_inline_assembly(&printed, &operands);
+                StmtKind::Asm(operands, printed.contains(" goto ("))
             }
             _ => return None,
         })

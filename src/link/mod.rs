@@ -1,27 +1,33 @@
 //! Joins units into one program, and works out what follows from its shape alone: entry points,
 //! escapes, call targets, effects, and the checks that contracts add.
 
+mod aliases;
 pub mod api;
 pub mod effects;
 mod entries;
 mod escapes;
 pub mod formats;
 mod frees;
+mod hidden;
 mod obligations;
 mod pointers;
 mod privacy;
 mod punning;
+mod reach;
+mod rename;
 pub mod sharing;
 mod sizes;
 mod symbols;
 mod unlisted;
+mod unplaced;
 
 use crate::core::graph::Graph;
 use crate::core::interface::Interface;
+use crate::core::naming::Naming;
 use crate::core::shapes::Shapes;
 use crate::core::{
-    Alias, BlockId, Body, ByFunction, Call, Constant, Contract, ContractSource, Declaration, Definition, Expr, Formula,
-    Function, FunctionId, Global, Init, Instr, LogicFunction, LoopSpec, Object, Predicate, Spec, Sym, Target, Unit,
+    Alias, BlockId, Body, ByFunction, Call, Contract, ContractSource, Declaration, Definition, Expr, Formula, Function,
+    FunctionId, Global, Instr, LogicFunction, LoopSpec, Object, Predicate, Spec, Sym, Target, Unit,
 };
 use crate::source::{Problem, Span};
 use effects::Effects;
@@ -35,7 +41,7 @@ pub enum Entry {
     /// Called from the program alone.
     #[default]
     No,
-    /// `main`: the globals still have their first values.
+    /// `main`, which the loader calls.
     Main,
     /// Called from outside, with any arguments that its contract allows.
     Free,
@@ -49,6 +55,8 @@ pub struct Linkage {
     pub entry: Entry,
     /// Whether its address goes where it is not followed.
     pub escapes: bool,
+    /// Whether it may have run before `main` or any other entry starts.
+    pub may_run_first: bool,
     /// Whether an entry can lead to it.
     pub reachable: bool,
     /// The defined functions that its calls are known to reach.
@@ -80,6 +88,9 @@ pub struct Program {
     pub sharing: sharing::Sharing,
     /// Whether no other code shares the program's external names.
     closed: bool,
+    /// Whether none of the program's code can run before `main`, so that globals still have their first values there.
+    pub main_runs_first: bool,
+    naming: Naming,
     /// Whether all code that can run is analysed, so that every write to private state is seen.
     pub sees_all_writes: bool,
     privacy: privacy::Privacy,
@@ -91,6 +102,8 @@ pub struct Program {
 }
 
 pub fn link(mut units: Vec<Unit>, entries: &[String], layout: &api::Layout) -> Program {
+    aliases::resolve(&mut units);
+    symbols::doubt_first_values(&mut units);
     let unseen = symbols::separate(&mut units);
     let mut program = Program::default();
     let any_failed = units.iter().any(|unit| unit.failed);
@@ -100,11 +113,13 @@ pub fn link(mut units: Vec<Unit>, entries: &[String], layout: &api::Layout) -> P
         program.absorb(unit);
     }
     program.declare_errno();
+    unplaced::forget(&mut program);
     punning::merge(&mut program);
     program.linkage.resize_with(program.functions.len(), Linkage::default);
+    hidden::apply(&mut program);
     sizes::instrument(&mut program);
     program.api = api::find(&program, layout);
-    entries::find(&mut program, entries, &unseen, any_failed);
+    entries::find(&mut program, entries, &entries::Gaps { unseen, any_failed });
     escapes::find(&mut program);
     pointers::resolve(&mut program);
     obligations::attach(&mut program);
@@ -117,12 +132,12 @@ pub fn link(mut units: Vec<Unit>, entries: &[String], layout: &api::Layout) -> P
 
 impl Program {
     fn absorb(&mut self, unit: Unit) {
-        let defines = |sym: &Sym| unit.functions.iter().any(|function| function.sym == *sym);
         for (sym, contract, source) in unit.contracts {
-            // The defining unit's contract is the one that the body's annotations were resolved against.
-            if self.contracts.get(&sym).is_none_or(|(known, _)| known.library && !contract.library) || defines(&sym) {
-                self.contracts.insert(sym, (contract, source));
-            }
+            let is_defined_here = unit.functions.iter().any(|function| function.sym == sym);
+            let declared = unit.declarations.iter().find(|declaration| declaration.sym == sym).map(|it| &it.name);
+            let defined = || unit.functions.iter().find(|function| function.sym == sym).map(|it| &it.name);
+            let name = declared.or_else(defined).map_or("?", String::as_str);
+            self.add_contract(sym, name, (contract, source), is_defined_here);
         }
         for function in unit.functions {
             // Only copies of one inline function still share a symbol.
@@ -135,6 +150,7 @@ impl Program {
             let known = self.declarations.entry(declaration.sym).or_insert(declaration.clone());
             known.system |= declaration.system;
             known.in_library |= declaration.in_library;
+            known.pure &= declaration.pure || known.in_library;
         }
         for global in unit.globals {
             let merged = match self.globals.remove(&global.sym) {
@@ -146,10 +162,31 @@ impl Program {
         self.definitions.extend(unit.definitions.into_iter().map(|(sym, definition, span)| (sym, (definition, span))));
         self.shapes.extend(unit.shapes);
         self.field_names.extend(unit.field_names);
+        self.naming.absorb(unit.naming);
         if !unit.failed {
             self.interfaces.push(unit.interface);
         }
         self.problems.extend(unit.problems);
+    }
+
+    fn add_contract(&mut self, sym: Sym, name: &str, new: (Contract, ContractSource), is_defined_here: bool) {
+        let Some(known) = self.contracts.remove(&sym) else {
+            self.contracts.insert(sym, new);
+            return;
+        };
+        // The defining unit's contract is the one that the body's annotations were resolved against.
+        let replaces = is_defined_here || known.0.library && !new.0.library;
+        let (kept, dropped) = if replaces { (new, known) } else { (known, new) };
+        let is_lost = |(span, _): &&(Span, String)| kept.1.clauses.iter().all(|(other, _)| other != span);
+        if !kept.0.library
+            && !dropped.0.library
+            && kept.0 != dropped.0
+            && let Some((span, _)) = dropped.1.clauses.iter().find(is_lost)
+        {
+            let message = format!("this contract is not applied, since another file gives `{name}` a different one");
+            self.problems.push(Problem::warning(span.clone(), message));
+        }
+        self.contracts.insert(sym, kept);
     }
 
     /// The library's contracts name `errno`, which C programs only reach through a macro.
@@ -246,15 +283,6 @@ impl Global {
             mentions: Vec::new(),
             records: Vec::new(),
         }
-    }
-
-    /// The objects whose addresses its initialiser holds.
-    pub fn references(&self) -> impl Iterator<Item = Object> + '_ {
-        let cells = if let Some(Init::Cells(cells)) = &self.init { cells.as_slice() } else { &[] };
-        let addresses = cells
-            .iter()
-            .filter_map(|cell| if let Constant::Addr(object, _) = cell.value { Some(object) } else { None });
-        addresses.chain(self.mentions.iter().copied())
     }
 }
 

@@ -4,7 +4,10 @@
 //! goes anywhere else becomes an entry.
 
 use super::{Entry, Program};
-use crate::core::{Alias, Body, Call, Exit, Expr, FunctionId, Instr, LocalId, Object, Scalar, Sym, Var};
+use crate::core::{
+    Alias, Body, Call, Constant, Exit, Expr, FunctionId, Global, Init, InitCell, Instr, LocalId, Object, Scalar, Sym,
+    Unmodelled, Var,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -100,11 +103,27 @@ impl Flows<'_> {
                     self.edge(Node::Function(sym), if is_followed { Node::Global(global.sym) } else { Node::Escape });
                 }
             }
-            if !global.mentions.is_empty() || global.init.is_none() || !self.program.sees_all_writes && !global.constant
-            {
+            if self.may_start_unknown(global) || !self.program.sees_all_writes && !global.constant {
                 self.edge(Node::Unknown, Node::Global(global.sym));
             }
         }
+    }
+
+    /// Whether its initialiser may hold a pointer to code other than the functions that it names.
+    fn may_start_unknown(&self, global: &Global) -> bool {
+        let cells = match &global.init {
+            None => return true,
+            Some(Init::Text(_)) => return false,
+            Some(Init::Cells(cells)) => cells,
+        };
+        let is_unknown = |cell: &InitCell| match cell.value {
+            Constant::Unknown => true,
+            Constant::Int(_) | Constant::Addr(Object::Global(_), _) => {
+                self.program.naming.forges_functions && cell.width == u64::from(self.program.target.pointer)
+            }
+            Constant::Float(_) | Constant::Addr(..) => false,
+        };
+        !global.mentions.is_empty() || cells.iter().any(is_unknown)
     }
 
     /// The private object that an address is in.
@@ -170,9 +189,12 @@ impl Flows<'_> {
                         Some(to) => self.flow(index, value, to),
                         None => self.escape(index, value),
                     },
-                    Instr::Any(var, _) => {
+                    Instr::Any(var, why) => {
                         if let Some(to) = register(var) {
                             self.edge(Node::Unknown, to);
+                            if *why == Unmodelled::Asm {
+                                self.edge(to, Node::Escape);
+                            }
                         }
                     }
                     Instr::Load(var, place) => match (self.memory(index, &place.addr), register(var)) {
@@ -219,7 +241,10 @@ impl Flows<'_> {
                 Some(callee) if *ty == Scalar::Pointer => {
                     self.flow(caller, argument, Node::Register(callee, Var(position)))
                 }
-                Some(callee) => self.edge(Node::Unknown, Node::Register(callee, Var(position))),
+                Some(callee) => {
+                    self.edge(Node::Unknown, Node::Register(callee, Var(position)));
+                    self.escape(caller, argument);
+                }
                 None => self.share(caller, argument),
             }
         }

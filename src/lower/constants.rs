@@ -11,17 +11,22 @@ use std::collections::BTreeMap;
 impl Lowering<'_> {
     pub(super) fn global(&mut self, id: VarId) {
         let variable = self.cx.unit.variable(id);
-        let Some(storage) = variable.storage.as_ref().filter(|storage| self.lowered_globals.insert(storage.sym)) else {
+        let Some(storage) = &variable.storage else { return };
+        if !self.lowered_variables.insert(id) {
             return;
-        };
+        }
+        let shape = self.shape(variable.ty);
+        self.unit.naming.shapes.push((storage.sym, shape));
         let mut global = self.object(storage.sym, &variable.name, variable.ty, storage.init.as_ref());
-        // A weak or aliased definition may not be the one that counts.
-        if !storage.defined || storage.exposed {
+        if !storage.defined {
             global.init = None;
+        } else if storage.doubtful || global.init.is_none() {
+            global.init.get_or_insert(Init::Cells(Vec::new()));
+            global.forget_first_value();
         }
         global.external = storage.external;
         global.system = storage.system;
-        global.escapes = storage.exposed;
+        global.escapes = storage.doubtful;
         if storage.external {
             global.records = self.records_behind([variable.ty]);
         }
@@ -190,7 +195,7 @@ impl Lowering<'_> {
             }
             // Compilers accept the name of a constant where the standard wants a literal.
             ExprKind::Var(id) if self.cx.types[expr.ty].constant && !self.cx.types[expr.ty].volatile => {
-                let storage = self.cx.unit.variable(*id).storage.as_ref().filter(|storage| !storage.exposed)?;
+                let storage = self.cx.unit.variable(*id).storage.as_ref().filter(|storage| !storage.doubtful)?;
                 let init =
                     storage.init.as_ref().filter(|init| !matches!(init.without_casts().kind, ExprKind::Var(_)))?;
                 let mut is_cyclic = false;

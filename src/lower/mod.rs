@@ -12,6 +12,7 @@ mod header_entries;
 mod idioms;
 mod initializers;
 mod layouts;
+mod naming;
 mod places;
 mod shapes;
 mod statements;
@@ -46,6 +47,8 @@ struct Lowering<'a> {
     annotations: Vec<Annotation>,
     attached: FxHashMap<Sym, Attached<'a>>,
     lowered_globals: FxHashSet<Sym>,
+    /// Labels can give several of these one symbol.
+    lowered_variables: FxHashSet<VarId>,
     /// Where the labels of the function being lowered are.
     labels: FxHashMap<String, BlockId>,
     addressed_labels: BTreeSet<BlockId>,
@@ -60,13 +63,23 @@ pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
     let problems = std::mem::take(&mut tree.problems);
     let sources = tree.files.iter().filter(|file| !file.system).map(|file| file.source.name.to_string()).collect();
     let interface = std::mem::take(&mut tree.interface);
+    let naming = std::mem::take(&mut tree.naming);
     let mut lowering = Lowering {
-        unit: Unit { file: tree.name.clone(), target: types.target, problems, sources, interface, ..Unit::default() },
+        unit: Unit {
+            file: tree.name.clone(),
+            target: types.target,
+            problems,
+            sources,
+            interface,
+            naming,
+            ..Unit::default()
+        },
         cx: Context { unit: &tree, types: &mut types, signatures: &mut signatures },
         options,
         annotations: Vec::new(),
         attached: FxHashMap::default(),
         lowered_globals: FxHashSet::default(),
+        lowered_variables: FxHashSet::default(),
         labels: FxHashMap::default(),
         addressed_labels: BTreeSet::new(),
         in_unions: BTreeSet::new(),
@@ -88,6 +101,8 @@ pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
         lowering.global(VarId(id));
     }
     lowering.report_unattached();
+    lowering.drop_contracts_of_relabelled();
+    lowering.find_forged_functions();
     let fields = lowering.cx.types.records.iter().flat_map(|record| {
         record.fields.iter().map(|field| (Alias::Field(record.key, field.offset as u32), field.name.clone()))
     });
@@ -117,7 +132,7 @@ impl<'a> Lowering<'a> {
             .chain(params.iter().flatten().map(is_read_only))
             .collect();
         // C reserves names that start with two underscores for its implementation.
-        let is_reserved = *system || name.starts_with("__");
+        let is_reserved = *system || name.starts_with("__") && !attributes.relabelled;
         self.unit.declarations.push(Declaration {
             sym: *sym,
             name: name.clone(),
@@ -164,7 +179,7 @@ impl<'a> Lowering<'a> {
             external: source.external,
             system: source.system,
             inline: definition.inline,
-            implicit_entry: source.attributes.implicit_entry,
+            implicit_entry: false,
             weak: source.attributes.weak,
             skipped,
             body,

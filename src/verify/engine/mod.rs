@@ -49,15 +49,14 @@ fn is_beyond_guessing(knowledge: &Knowledge, function: FunctionId) -> bool {
 /// A state that knows only the types of the arguments, and those arguments.
 fn entry_state(cx: &mut Context, id: FunctionId) -> (State, Vec<Term>) {
     let function = &cx.program.functions[id];
-    let is_initial = cx.program.linkage[id].entry == Entry::Main && !cx.knowledge.profiles[id].is_called;
-    let mut state = cx.empty_state(is_initial);
+    let is_started = cx.program.linkage[id].entry == Entry::Main && !cx.knowledge.profiles[id].is_called;
+    let mut state = cx.empty_state(is_started && cx.program.main_runs_first);
     let arguments: Vec<Term> =
         function.body.parameters().map(|param| cx.fresh(&mut state, function.body.type_of(param))).collect();
     for &argument in arguments.iter().filter(|argument| **argument != Term::ZERO) {
         cx.prover.terms.backdate(argument);
     }
-    if is_initial
-        && function.name == "main"
+    if is_started
         && let Some(&count) = arguments.first()
         && function.body.type_of(Var(0)).int().is_some()
     {

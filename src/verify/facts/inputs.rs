@@ -141,7 +141,8 @@ fn of_function_alone(program: &Program, profiles: &ByFunction<Profile>, id: Func
     let unknown_effects = (calls_unknown || lets_others_run).then_some(program.outside_hash);
     let context = (program.target, profiles[id].is_called, unknown_effects, &walk.fields, first_values, definitions);
     let constructors = (program.linkage[id].entry != Entry::No).then(|| startup::hash(program, id));
-    let hash = fingerprint(&(function.sym, &function.name, body, &walk.hashes, context, constructors));
+    let runs_first = function.is_main() && program.main_runs_first;
+    let hash = fingerprint(&(function.sym, &function.name, body, &walk.hashes, runs_first, context, constructors));
     Inputs {
         bodies: vec![id],
         callees: program.linkage[id].callees.iter().copied().filter(|callee| !profiles[*callee].is_inlined).collect(),

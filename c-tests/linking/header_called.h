@@ -1,0 +1,1 @@
+static inline int called(int x) { return x * 100; }

@@ -1,0 +1,3 @@
+// marked lines only
+#include "header_functions.h"
+#include "header_called.h"

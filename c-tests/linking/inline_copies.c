@@ -1,0 +1,6 @@
+// marked lines only
+// flags: inline_copies_other.c
+#define LIMIT 1
+#include "inline_copies.h"
+int other(void);
+int main(void) { return same() + other(); } //= signed-overflow flagged

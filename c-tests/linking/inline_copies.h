@@ -1,0 +1,2 @@
+inline int limit(void) { return LIMIT; }
+inline int same(void) { return 1; }

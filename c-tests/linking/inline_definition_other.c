@@ -1,0 +1,3 @@
+// marked lines only
+#include <limits.h>
+int limit(void) { return INT_MAX; }

@@ -1,0 +1,4 @@
+// marked lines only
+// This `abs` is not the library's.
+int abs(int) __asm__("elsewhere");
+int main(void) { return abs(1) + 1; } //= signed-overflow flagged

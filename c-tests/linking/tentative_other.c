@@ -1,0 +1,2 @@
+// marked lines only
+int level = 2147483647;

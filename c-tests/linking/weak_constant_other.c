@@ -1,0 +1,3 @@
+// marked lines only
+#include <limits.h>
+const int limits[2] = {0, INT_MAX};

@@ -1,0 +1,3 @@
+// marked lines only
+#include <limits.h>
+int limit = INT_MAX;

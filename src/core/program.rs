@@ -212,6 +212,7 @@ impl Global {
             self.mentions = self.references().collect();
             let whole = InitCell { offset: 0, width: WIDER_THAN_ANY_OBJECT, value: Constant::Unknown };
             self.init = Some(Init::Cells(vec![whole]));
+            self.constant = false;
         }
     }
 }

@@ -9,8 +9,12 @@ use super::clang::{Cursor, Point};
 use super::declarations::body_of;
 use crate::source::text;
 use clang_sys::{CXCursor_AnnotateAttr, CXCursor_AsmLabelAttr, CXCursor_FunctionDecl, CXCursor_VisibilityAttr};
+use rustc_hash::FxHashSet;
 
 const UNKNOWN_PRAGMAS: &str = "-Wunknown-pragmas";
+
+/// Stands among the attributes for any pragma that is not understood.
+const PRAGMA: &str = "#pragma";
 
 /// The warnings that tell what clang has dropped.
 pub(super) const WARNINGS: [&str; 3] = ["-Wunknown-attributes", "-Wignored-attributes", UNKNOWN_PRAGMAS];
@@ -53,12 +57,13 @@ const HARMLESS_PRAGMAS: &str = "\
 /// Enough for `gnu : : name` and for `name = target`.
 const TOKENS_READ: usize = 4;
 
-/// An attribute or pragma that clang left out, and that is not known to be harmless.
+/// The attributes and pragmas that clang left out, and that are not known to be harmless.
+#[derive(Default)]
 pub(super) struct Dropped {
-    at: Extent,
-    name: String,
-    /// For a pragma, the words on its line.
-    pragma: Option<Vec<String>>,
+    /// In order, with their names.
+    places: Vec<(Extent, String)>,
+    /// The words on the lines of the pragmas.
+    in_pragmas: FxHashSet<String>,
 }
 
 #[derive(Default)]
@@ -114,13 +119,15 @@ impl<'u> Reader<'u> {
             let Some(name) = attribute_name(&self.parsed.tokens_at(point, TOKENS_READ)) else { continue };
             if option == UNKNOWN_PRAGMAS {
                 if !is_listed(HARMLESS_PRAGMAS, &name) {
-                    let pragma = Some(self.rest_of_line(at));
-                    self.dropped.push(Dropped { at, name: format!("#pragma {name}"), pragma });
+                    let words = self.rest_of_line(at);
+                    self.dropped.in_pragmas.extend(words);
+                    self.dropped.places.push((at, PRAGMA.to_owned()));
                 }
             } else if WARNINGS.contains(&option.as_str()) && !is_listed(HARMLESS, &name) {
-                self.dropped.push(Dropped { at, name, pragma: None });
+                self.dropped.places.push((at, name));
             }
         }
+        self.dropped.places.sort();
     }
 
     fn rest_of_line(&self, at: Extent) -> Vec<String> {
@@ -140,9 +147,7 @@ impl<'u> Reader<'u> {
                     self.read_attribute(attribute, declaration, &declarations, &mut marks);
                 }
             }
-            for dropped in self.dropped.iter().filter(|dropped| self.bears_on(dropped, declaration)) {
-                marks.names.push(dropped.name.clone());
-            }
+            marks.names.extend(self.dropped_from(declaration));
         }
         marks
     }
@@ -184,32 +189,34 @@ impl<'u> Reader<'u> {
             && self.is_top_level(owner)
     }
 
-    /// Whether it names the declaration, or nothing that ends a declaration stands between the two.
-    fn bears_on(&self, dropped: &Dropped, declaration: Cursor<'u>) -> bool {
-        if let Some(words) = &dropped.pragma {
-            if !declaration.has_linkage() && !declaration.has_static_storage() {
-                return false;
-            }
-            if words.contains(&declaration.name()) {
-                return true;
-            }
+    /// The pragmas that name a declaration, and all that stands in it or beside it with no end of one between.
+    fn dropped_from(&self, declaration: Cursor<'u>) -> Vec<String> {
+        let places = &self.dropped.places;
+        if places.is_empty() {
+            return Vec::new();
         }
         let mut head = self.extent(declaration);
-        if head.file != dropped.at.file {
-            return false;
-        }
         if let Some(body) = body_of(declaration) {
             head.end = self.extent(body).start;
         }
-        let gap = if dropped.at.start < head.start {
-            Extent { start: dropped.at.start, end: head.start, ..head }
-        } else if dropped.at.start > head.end {
-            Extent { start: head.end, end: dropped.at.start, ..head }
-        } else {
-            return true;
+        let is_unbroken = |start: u32, end: u32| {
+            let gap = self.unit.text(Extent { start, end: end.max(start), ..head });
+            !text::tokens(gap).any(|token| matches!(gap[token.start], b';' | b'{' | b'}'))
         };
-        let gap = self.unit.text(gap);
-        !text::tokens(gap).any(|token| matches!(gap[token.start], b';' | b'{' | b'}'))
+        let (before, after) =
+            places.split_at(places.partition_point(|(at, _)| (at.file, at.start) < (head.file, head.start)));
+        let before =
+            before.iter().rev().take_while(|(at, _)| at.file == head.file && is_unbroken(at.start, head.start));
+        let after = after.iter().take_while(|(at, _)| at.file == head.file && is_unbroken(head.end, at.start));
+        let mut names: Vec<String> = before.chain(after).map(|(_, name)| name.clone()).collect();
+        if self.dropped.in_pragmas.contains(&declaration.name()) {
+            names.push(PRAGMA.to_owned());
+        }
+        // A pragma before a loop is about the loop, and not about its counter.
+        if !declaration.has_linkage() && !declaration.has_static_storage() {
+            names.retain(|name| name != PRAGMA);
+        }
+        names
     }
 }
 

@@ -53,7 +53,7 @@ struct Reader<'u> {
     expansions: Vec<(Extent, Cursor<'u>)>,
     top_level: Vec<Cursor<'u>>,
     errors: Vec<(Extent, String)>,
-    dropped: Vec<attributes::Dropped>,
+    dropped: attributes::Dropped,
     symbols: symbols::Symbols<'u>,
     assembly: assembly::Assembly,
     /// Definitions that are still to be read.
@@ -116,7 +116,7 @@ impl<'u> Reader<'u> {
             expansions: Vec::new(),
             top_level: parsed.root().children(),
             errors: Vec::new(),
-            dropped: Vec::new(),
+            dropped: attributes::Dropped::default(),
             symbols: symbols::Symbols::default(),
             assembly: assembly::Assembly::default(),
             queue: Vec::new(),

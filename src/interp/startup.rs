@@ -1,20 +1,16 @@
 //! What constructors may have done before an entry runs. Their order is the linker's, so they are not run:
 //! a global that one of them may write has no known first value.
 
-use crate::core::{Function, FunctionId, Global, fingerprint};
+use crate::core::{FunctionId, Global, fingerprint};
 use crate::link::Program;
-
-fn runs_first(function: &Function) -> bool {
-    function.implicit_entry
-}
 
 /// The functions that may run before `root`.
 pub(super) fn before(program: &Program, root: FunctionId) -> Vec<FunctionId> {
-    // A destructor is one of these, and runs after `main`.
+    // The loader runs a destructor after `main`.
     let may_follow_main = program.functions[root].implicit_entry;
     let mut earlier = Vec::new();
     for (id, function) in program.functions.iter_enumerated() {
-        if id != root && (runs_first(function) || may_follow_main && function.name == "main") {
+        if id != root && (program.linkage[id].may_run_first || may_follow_main && function.name == "main") {
             earlier.push(id);
         }
     }

@@ -80,6 +80,12 @@ fn shared_variables(units: &[Unit]) -> FxHashSet<Sym> {
 
 /// Forgets the first value of each variable that has one or another, depending on what is linked.
 pub(super) fn doubt_first_values(units: &mut [Unit]) {
+    doubt_tentative_definitions(units);
+    join_weak_definitions(units);
+}
+
+/// A program starts with zero in its tentative definition, unless it is linked with one that has a value.
+fn doubt_tentative_definitions(units: &mut [Unit]) {
     let programs = units.iter().filter(|unit| has_main(unit)).count();
     let mut doubted: FxHashSet<Sym> = FxHashSet::default();
     for unit in units.iter() {
@@ -98,7 +104,10 @@ pub(super) fn doubt_first_values(units: &mut [Unit]) {
             global.forget_first_value();
         }
     }
-    // A weak definition and those that may replace it are one object.
+}
+
+/// A weak definition and those that may replace it are one object.
+fn join_weak_definitions(units: &mut [Unit]) {
     let mut replaceable = FxHashSet::default();
     for unit in units.iter() {
         let weak = unit.globals.iter().filter(|global| unit.naming.weak_variables.contains(&global.sym));
@@ -108,6 +117,7 @@ pub(super) fn doubt_first_values(units: &mut [Unit]) {
         for global in unit.globals.iter_mut().filter(|global| replaceable.contains(&global.sym)) {
             global.forget_first_value();
             global.tentative = true;
+            global.bytes = None;
             unit.naming.add_use(global.sym, HiddenUse::Possible);
         }
     }

@@ -37,8 +37,13 @@ pub(super) fn forget(program: &mut Program) {
 fn find(program: &Program) -> BTreeSet<Sym> {
     let mut unplaced = program.naming.unplaced.clone();
     unplaced.extend(with_rival_shapes(&program.naming.shapes));
+    // A linker script can give the ends of a section any names.
+    let may_bound_section =
+        if program.naming.in_sections.is_empty() { BTreeSet::new() } else { used_as_addresses(program) };
     for global in program.globals.values() {
-        if is_linker_symbol(program, global) {
+        let is_undefined = global.external && global.init.is_none() && !global.system;
+        let has_linker_name = global.name.starts_with('_') || LINKER_NAMES.contains(&global.name.as_str());
+        if is_undefined && (has_linker_name || may_bound_section.contains(&global.sym)) {
             unplaced.insert(global.sym);
         }
         // The library has `environ` and its kin under a reserved name too.
@@ -60,13 +65,32 @@ fn find(program: &Program) -> BTreeSet<Sym> {
     unplaced
 }
 
-fn is_linker_symbol(program: &Program, global: &Global) -> bool {
-    if !global.external || global.init.is_some() || global.system {
-        return false;
+/// The symbols that are used other than to read or write a plain variable.
+fn used_as_addresses(program: &Program) -> BTreeSet<Sym> {
+    let mut found: BTreeSet<Sym> =
+        program.globals.values().flat_map(Global::references).filter_map(Object::sym).collect();
+    let mut note = |expr: &Expr| {
+        expr.walk(&mut |part| {
+            if let Expr::Addr(object) = part {
+                found.extend(object.sym());
+            }
+        })
+    };
+    let is_plain = |place: &Place| match place.addr {
+        Expr::Addr(Object::Global(sym)) => program.globals.get(&sym).is_some_and(|global| global.bytes.is_some()),
+        _ => false,
+    };
+    for block in program.functions.iter().flat_map(|function| &function.body.blocks) {
+        block.exit.exprs(&mut note);
+        for instr in &block.instrs {
+            match instr {
+                Instr::Load(_, place) if is_plain(place) => {}
+                Instr::Store(place, value) if is_plain(place) => note(value),
+                _ => instr.exprs(&mut note),
+            }
+        }
     }
-    // A linker script can give the ends of a section any names.
-    let may_bound_section = !program.naming.in_sections.is_empty();
-    may_bound_section || global.name.starts_with('_') || LINKER_NAMES.contains(&global.name.as_str())
+    found
 }
 
 fn with_rival_shapes(shapes: &[(Sym, Shape)]) -> Vec<Sym> {

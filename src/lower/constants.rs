@@ -24,6 +24,10 @@ impl Lowering<'_> {
             global.init.get_or_insert(Init::Cells(Vec::new()));
             global.forget_first_value();
         }
+        if storage.doubtful {
+            // Another definition may be larger, and code may step from it to its neighbours in a section.
+            global.bytes = None;
+        }
         global.external = storage.external;
         global.system = storage.system;
         global.escapes = storage.doubtful;

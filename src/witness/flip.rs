@@ -63,7 +63,14 @@ impl Flipper {
         })
     }
 
-    pub fn flip(&mut self, session: &mut Session, trace: &Trace, event: usize, spent: &mut u64) -> Option<Assignment> {
+    pub fn flip(
+        &mut self,
+        session: &mut Session,
+        trace: &Trace,
+        event: usize,
+        may_ask: bool,
+        spent: &mut u64,
+    ) -> Option<Assignment> {
         let goal = session.terms.not(trace.events[event].fact);
         let terms = &session.terms;
         let inputs = &session.inputs;
@@ -122,7 +129,7 @@ impl Flipper {
             careless = careless.or(Some(changes));
         }
         let careless = careless.map(|changes| apply(changes));
-        if self.queries == 0 {
+        if self.queries == 0 || !may_ask {
             return careless;
         }
         // The earlier facts that share inputs with the goal, directly or not.

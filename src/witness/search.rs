@@ -313,7 +313,10 @@ impl Search<'_> {
             if is_stale {
                 continue;
             }
-            let flipped = self.flipper.flip(&mut self.session, &trace, event, &mut self.spent);
+            // A script has few queries, and many choices in its early calls that lead nowhere.
+            let is_direct = matches!(trace.events[event].otherwise, Some(Choice::Check(_))) || rank <= 1;
+            let may_ask = is_direct || self.start.script().is_none_or(|script| script.is_trial);
+            let flipped = self.flipper.flip(&mut self.session, &trace, event, may_ask, &mut self.spent);
             if flipped.is_some() || self.spent >= self.effort.total {
                 return flipped;
             }

@@ -3,7 +3,7 @@
 use super::searches::{search_from, with_leads};
 use super::{Verifier, phase};
 use crate::core::{FunctionId, fingerprint};
-use crate::interp::script::Script;
+use crate::interp::script::{Script, ScriptCall};
 use crate::link::{Entry, Program};
 use crate::verify::facts::Status;
 use crate::witness::sequence::{Plan, Planner, ROUNDS};
@@ -86,28 +86,35 @@ impl Sequences<'_, '_> {
         with_leads(self.verifier, may_fail, wanted)
     }
 
-    /// Many plans start alike, so the arguments that their creators accept are looked for once.
+    /// Many plans start alike, so the arguments that their creators accept are looked for once, a creator at a time.
     fn try_creators(&mut self, targets: &Targets, plans: &[Plan]) {
-        let mut keys = Vec::new();
-        let mut scripts = Vec::new();
-        for plan in plans.iter().filter(|plan| !plan.creation().is_empty()) {
-            let key = fingerprint(&plan.creation());
-            if !self.trials.contains_key(&key) && !keys.contains(&key) {
-                keys.push(key);
-                scripts.push(Script { calls: plan.creation().to_vec(), hints: Vec::new(), is_trial: true });
+        let most = plans.iter().map(|plan| plan.creation().len()).max().unwrap_or(0);
+        for count in 1..=most {
+            let mut keys = Vec::new();
+            let mut scripts = Vec::new();
+            for calls in plans.iter().filter_map(|plan| plan.creation().get(..count)) {
+                let key = fingerprint(&calls);
+                if !self.trials.contains_key(&key)
+                    && !keys.contains(&key)
+                    && let Some(hints) = self.hints(&calls[..count - 1])
+                {
+                    keys.push(key);
+                    scripts.push(Script { calls: calls.to_vec(), hints, is_trial: true });
+                }
             }
-        }
-        for (key, found) in keys.into_iter().zip(self.search(targets, &scripts)) {
-            self.trials.insert(key, found.hints);
+            for (key, found) in keys.into_iter().zip(self.search(targets, &scripts)) {
+                self.trials.insert(key, found.hints);
+            }
         }
     }
 
+    /// `None` if no inputs are known with which these calls succeed.
+    fn hints(&self, calls: &[ScriptCall]) -> Option<Vec<(u64, i128)>> {
+        if calls.is_empty() { Some(Vec::new()) } else { self.trials.get(&fingerprint(&calls))?.clone() }
+    }
+
     fn with_hints(&self, plan: Plan) -> Option<Script> {
-        let hints = match plan.creation() {
-            [] => Vec::new(),
-            creation => self.trials[&fingerprint(&creation)].clone()?,
-        };
-        Some(Script { calls: plan.calls, hints, is_trial: false })
+        Some(Script { hints: self.hints(plan.creation())?, calls: plan.calls, is_trial: false })
     }
 
     /// Keeps the shortest witness against each check.

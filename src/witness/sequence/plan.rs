@@ -16,6 +16,8 @@ const CHOICES: [(usize, Range<usize>); 5] = [(0, 0..0), (0, 0..3), (1, 0..3), (0
 pub const ROUNDS: usize = CHOICES.len();
 /// How many objects a creator may need in turn, as a statement needs a connection.
 const DEEPEST_CREATION: u32 = 3;
+/// How often a function that adds to its own operands is called before the call that is to fail.
+const REPEATS: usize = 2;
 
 pub struct Plan {
     pub calls: Vec<ScriptCall>,
@@ -97,6 +99,10 @@ impl<'a> Planner<'a> {
         if variant == 0 && !chosen.is_empty() && configuring.len() <= chosen.start {
             return None;
         }
+        if chosen.start == 0 && configuring.contains(&entry) {
+            configuring.retain(|function| *function != entry);
+            configuring.splice(0..0, [entry; REPEATS]);
+        }
         // The best comes last, so that no other undoes its work.
         for &function in configuring.iter().skip(chosen.start).rev() {
             let Some(call) = self.call(&mut draft, function, None, 0) else { continue };
@@ -148,7 +154,9 @@ impl<'a> Planner<'a> {
             let suits =
                 shared.all(|(kind, _, creator)| creators.suiting(self.program, kind, function).contains(creator));
             if is_related && suits && creators.makes(function).is_none() {
-                scored.push((Reverse(score), function));
+                // A function that takes only objects mostly puts back first values.
+                let takes_values = kinds.len() < self.program.functions[function].signature.params.len();
+                scored.push((Reverse((takes_values, score)), function));
             }
         }
         scored.sort_by_key(|(score, _)| *score);

@@ -7,6 +7,7 @@ pub mod sequence;
 mod shrink;
 mod start;
 mod state;
+mod stretch;
 #[cfg(test)]
 mod tests;
 

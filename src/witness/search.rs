@@ -3,6 +3,7 @@
 
 use super::confirm::Confirmation;
 use super::flip::{Flipper, Trace};
+use super::stretch::stretch;
 use super::{Start, Witness};
 use crate::core::{BlockId, ByFunction, Expr, FunctionId, Instr, Scalar};
 use crate::interp::inputs::{Assignment, InputId, mix};
@@ -312,6 +313,12 @@ impl Search<'_> {
             };
             if is_stale {
                 continue;
+            }
+            if self.start.script().is_some()
+                && matches!(trace.events[event].otherwise, Some(Choice::Check(_)))
+                && let Some(stretched) = stretch(&self.session, &trace, event, &mut self.spent)
+            {
+                return Some(stretched);
             }
             // A script has few queries, and many choices in its early calls that lead nowhere.
             let is_direct = matches!(trace.events[event].otherwise, Some(Choice::Check(_))) || rank <= 1;

@@ -15,6 +15,8 @@ pub struct Shrinker<'a> {
     pub values: FxHashMap<InputId, i128>,
     /// For each input, the facts up to the failure that mention it.
     facts: FxHashMap<InputId, Vec<Term>>,
+    /// How many facts it has evaluated.
+    pub work: u64,
 }
 
 impl<'a> Shrinker<'a> {
@@ -25,7 +27,7 @@ impl<'a> Shrinker<'a> {
                 facts.entry(id).or_default().push(event.fact);
             }
         }
-        Shrinker { terms: &session.terms, inputs: &session.inputs, values, facts }
+        Shrinker { terms: &session.terms, inputs: &session.inputs, values, facts, work: 0 }
     }
 
     /// Blames the arguments as far as they can carry the failure, then moves each cause toward zero.
@@ -58,12 +60,12 @@ impl<'a> Shrinker<'a> {
         needed
     }
 
-    fn is_number(&self, id: InputId) -> bool {
+    pub(super) fn is_number(&self, id: InputId) -> bool {
         matches!(self.inputs.get(id).ty, Scalar::Int(_)) && self.values.contains_key(&id)
     }
 
     /// The facts need not be monotone, so this finds a value that is good, and perhaps not the best.
-    fn move_toward(&mut self, id: InputId, mut goal: i128) {
+    pub(super) fn move_toward(&mut self, id: InputId, mut goal: i128) {
         if self.try_value(id, goal) {
             return;
         }
@@ -76,12 +78,12 @@ impl<'a> Shrinker<'a> {
     }
 
     /// Keeps the value if all facts still hold with it.
-    fn try_value(&mut self, id: InputId, value: i128) -> bool {
+    pub(super) fn try_value(&mut self, id: InputId, value: i128) -> bool {
         let value_of = |var: Term| {
             let other = self.inputs.by_term.get(&var)?;
             if *other == id { Some(value) } else { self.values.get(other).copied() }
         };
-        let mut facts = self.facts.get(&id).into_iter().flatten().rev();
+        let mut facts = self.facts.get(&id).into_iter().flatten().rev().inspect(|_| self.work += 1);
         if !facts.all(|fact| self.terms.evaluate(*fact, &value_of) == Some(1)) {
             return false;
         }

@@ -133,3 +133,9 @@ int implied(int *p, int n) { return n + 1; }               //= signed-overflow f
 
 /*@ requires !\valid(p); @*/
 int denied(int *p, int n) { return n + 1; }                //= signed-overflow flagged
+
+/*@ ensures \valid(res); @*/                               //= postcondition flagged
+int *one_of_two(int c) { int x, y, *p = c ? &x : &y; return p; }
+
+/*@ ensures \valid(res); @*/                               //= postcondition flagged
+int *from_stack(void) { return __builtin_alloca(sizeof(int)); }

@@ -68,3 +68,14 @@ int two_owners(void)
 /*@ ensures shared::pair<0, _>; @*/                        //= postcondition proved
 void reset(void) { shared.a = 0; }
 int reset_twice(void) { reset(); reset(); return 1 / shared.a; } //= division-by-zero flagged
+
+struct pair totals;
+/*@ ensures res::int<_> & totals.b == 2; @*/               //= postcondition proved
+int *still_reads_global(void)
+{
+    int *cell = malloc(sizeof *cell);
+    if (!cell)
+        abort();
+    totals.b = 2;
+    return cell;
+}

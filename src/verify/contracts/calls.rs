@@ -9,6 +9,8 @@ use crate::verify::facts::{Goal, KEEPS_FRAME, Reason, Status};
 use crate::verify::heap::Heap;
 use crate::verify::symbolic::{Context, Env, Results, State};
 
+const STACK_ALLOCATORS: &[&str] = &["alloca", "__builtin_alloca"];
+
 pub(super) struct ContractCall<'a, 'p> {
     pub cx: &'a mut Context<'p>,
     pub call: &'p Call,
@@ -159,6 +161,12 @@ impl<'p> ContractCall<'_, 'p> {
             let pointer = self.cx.spec(env, pointer);
             let condition = self.condition_for_freeing(env.result);
             self.cx.note_freed(state, pointer, condition);
+        }
+        if let Some(result) = env.result
+            && self.contract.library
+            && STACK_ALLOCATORS.contains(&self.cx.program.name(self.callee))
+        {
+            self.cx.note_on_stack(result);
         }
         if !self.contract.may_free {
             return;

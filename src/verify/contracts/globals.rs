@@ -1,7 +1,7 @@
 //! A function that is given no heap owns globals without asking for them. No global may get two owners that way.
 
 use crate::core::{Atom, Case, Object, Spec, Sym};
-use crate::verify::symbolic::{Chunk, Context, Origin, State};
+use crate::verify::symbolic::{Chunk, Context, Origin, State, Write};
 
 /// The globals that the case's `ensures` hands over by name, if it owns them without asking.
 fn handed_over(case: &Case) -> Option<Vec<Sym>> {
@@ -35,9 +35,15 @@ fn global_of(cx: &Context, chunk: &Chunk) -> Option<Sym> {
 }
 
 /// At a return: a global that the `ensures` does not name cannot be a part of its heap.
-pub(super) fn withhold_unnamed(cx: &Context, state: &mut State, case: &Case) {
-    if let Some(named) = handed_over(case) {
-        state.chunks.retain(|chunk| global_of(cx, chunk).is_none_or(|sym| named.contains(&sym)));
+pub(super) fn withhold_unnamed(cx: &mut Context, state: &mut State, case: &Case) {
+    let Some(named) = handed_over(case) else { return };
+    for chunk in std::mem::take(&mut state.chunks) {
+        if global_of(cx, &chunk).is_none_or(|sym| named.contains(&sym)) {
+            state.chunks.push(chunk);
+        } else if let Chunk::Cell { addr, access, value } = chunk {
+            // The clauses may still read it.
+            state.memory = cx.write(state.memory, Write::Store(addr, access, value));
+        }
     }
 }
 

@@ -1,8 +1,12 @@
 //! Which objects may have been freed or left their block, and which extents contracts have promised on this path.
 
+use super::frames::FrameId;
 use super::{Area, Chunk, Context, Origin, State};
 use crate::core::{Access, Call, LocalId, Object};
-use crate::logic::term::{JoinId, Term};
+use crate::logic::term::{JoinId, Node, Term};
+
+/// How many of the values that a pointer may have come from are looked at.
+const SOURCES_FOLLOWED: usize = 64;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Lifetimes {
@@ -96,6 +100,44 @@ impl Context<'_> {
         call.known_targets().is_none_or(|targets| targets.iter().any(|callee| self.program.may_free(call, *callee)))
     }
 
+    /// The allocation lives only as long as the running function, as one from `alloca` does.
+    pub fn note_on_stack(&mut self, allocation: Term) {
+        self.stack_allocations.push((allocation, self.frame_id()));
+    }
+
+    /// The frame whose end is that of the object too.
+    fn frame_of(&self, base: Term) -> Option<FrameId> {
+        if let Some(Origin::Local(frame, _)) = self.origin_of(base) {
+            return Some(frame);
+        }
+        self.stack_allocations.iter().find(|(allocation, _)| *allocation == base).map(|(_, frame)| *frame)
+    }
+
+    /// The fact that a pointer which was chosen among several is none that leads into a dead part of the stack.
+    fn avoids_dead_stack(&mut self, state: &State, base: Term) -> Term {
+        let mut facts = Vec::new();
+        let mut pending = vec![base];
+        for _ in 0..SOURCES_FOLLOWED {
+            let Some(choice) = pending.pop() else { break };
+            let sources = match self.prover.terms.node(choice) {
+                Node::Phi(_, values) => values.to_vec(),
+                Node::If(_, yes, no) => vec![*yes, *no],
+                _ => continue,
+            };
+            for source in sources {
+                let Some(inner) = self.prover.terms.base(source) else { continue };
+                if self.frame_of(inner).is_none() {
+                    pending.push(inner);
+                    continue;
+                }
+                let is_alive = self.is_alive(state, inner, 0, Doubt::Own);
+                let is_chosen = self.prover.terms.eq(choice, source);
+                facts.push(self.prover.terms.implies(is_chosen, is_alive));
+            }
+        }
+        self.prover.terms.all(facts)
+    }
+
     pub fn end_local(&mut self, state: &mut State, local: LocalId) {
         if !self.is_specified() {
             return;
@@ -113,7 +155,7 @@ impl Context<'_> {
 
     /// A fact which shows that an object that lived at the time `since` still does.
     pub(super) fn is_alive(&mut self, state: &State, base: Term, since: u32, doubt: Doubt) -> Term {
-        if let Some(Origin::Local(frame, _)) = self.origin_of(base)
+        if let Some(frame) = self.frame_of(base)
             && self.frames.iter().all(|running| running.id != frame)
         {
             return Term::FALSE;
@@ -123,6 +165,9 @@ impl Context<'_> {
         };
         let counts_others = doubt == Doubt::Any && !self.is_named(base) && !state.chunks.iter().any(owns_part);
         let mut facts = Vec::new();
+        if doubt == Doubt::Any {
+            facts.push(self.avoids_dead_stack(state, base));
+        }
         for ending in state.lifetimes.endings.iter().filter(|ending| ending.time >= since) {
             let mut excuses = vec![self.prover.terms.is_zero(ending.happened)];
             match ending.pointer {

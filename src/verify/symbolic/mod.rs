@@ -60,6 +60,8 @@ pub struct Context<'p> {
     ledger: checks::Ledger,
     watch: writes::Watch,
     meanings: FxHashMap<(Op, IntType), Arc<Meaning>>,
+    /// The allocations that end with a frame.
+    stack_allocations: Vec<(Term, frames::FrameId)>,
     /// The variables of the quantifiers around the term that is being evaluated.
     quantified: Vec<Term>,
     /// Counts the instructions run.
@@ -114,6 +116,7 @@ impl<'p> Context<'p> {
             ledger: checks::Ledger::default(),
             watch: writes::Watch::default(),
             meanings: FxHashMap::default(),
+            stack_allocations: Vec::new(),
             quantified: Vec::new(),
             instructions: 0,
         }

@@ -75,19 +75,18 @@ impl Selection {
     pub fn plan(&self) -> Result<Plan, Problem> {
         let config = Config::load(self.config.as_deref())?;
         guard::set_timeout(self.timeout.or(config.timeout).map_or(DEFAULT_TIMEOUT_SECONDS, NonZeroU64::get));
+        let added: Vec<String> = config.flags.iter().chain(&self.clang).cloned().collect();
         let request = project::Request {
             paths: if self.paths.is_empty() { &config.paths } else { &self.paths },
             database: self.database.as_deref().or(config.database.as_deref()),
             root: &config.folder,
             excludes: &config.excludes,
+            target: self.target.as_deref().or(config.target.as_deref()).or_else(|| target_in(&added)),
+            ignored_flags: &config.ignore_flags,
         };
         let (mut sources, mut problems) = timings::phase("project", || project::find(&request))?;
-        let target = self.target.as_ref().or(config.target.as_ref());
         for source in &mut sources {
-            if let Some(target) = target {
-                project::flags::retarget(&mut source.arguments, target);
-            }
-            source.arguments.extend(config.flags.iter().chain(&self.clang).cloned());
+            source.arguments.extend(added.iter().cloned());
         }
         let mut side_files = Vec::new();
         for path in config.specs.iter().chain(&self.specs) {
@@ -117,4 +116,17 @@ impl Selection {
         let chosen = self.cache_dir.clone().or_else(|| variable("OVERPROOF_CACHE_DIR"));
         chosen.or_else(|| Some(users()?.join("overproof"))).filter(|_| !self.no_cache)
     }
+}
+
+/// The last target that flags for clang name.
+fn target_in(flags: &[String]) -> Option<&str> {
+    let mut target = None;
+    for (index, flag) in flags.iter().enumerate() {
+        if flag == "-target" {
+            target = flags.get(index + 1).map(String::as_str);
+        } else if let Some(triple) = flag.strip_prefix("--target=") {
+            target = Some(triple);
+        }
+    }
+    target
 }

@@ -15,6 +15,7 @@ mod locations;
 mod names;
 mod read_types;
 mod statements;
+pub mod stock;
 mod symbols;
 mod type_attributes;
 pub mod types;
@@ -69,6 +70,7 @@ pub fn parse(request: &Request) -> Result<TranslationUnit, Problem> {
     let failure = |message: String| Problem::error(Span::whole(request.path), message);
     let bytes = std::fs::read(request.path).map_err(|error| failure(format!("cannot read this file: {error}")))?;
     let mut replaced: Vec<_> = from_utf16(&bytes).map(|bytes| (request.path.to_owned(), bytes)).into_iter().collect();
+    replaced.extend(stock::files(request.arguments));
     let mut arguments = vec!["-xc".to_owned(), "-fbracket-depth=2048".to_owned()];
     // glibc then declares `isdigit` and its kin as functions, whose contracts say more than its tables.
     arguments.push("-D__NO_CTYPE".to_owned());

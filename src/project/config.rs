@@ -1,5 +1,6 @@
 //! `overproof.toml`.
 
+use super::places::{Place, Relocation};
 use super::{flags, identity, shown};
 use crate::report::Level;
 use crate::rule::Rule;
@@ -45,6 +46,7 @@ pub struct Config {
     pub database: Option<String>,
     #[serde(rename = "flags")]
     written_flags: Option<Spanned<Vec<String>>>,
+    pub ignore_flags: Vec<String>,
     pub target: Option<String>,
     pub entries: Vec<String>,
     pub specs: Vec<String>,
@@ -79,8 +81,9 @@ impl Config {
             *path = shown(&folder.join(&path));
         }
         if let Some(written) = &config.written_flags {
-            let flags::Sorted { kept, dropped } = flags::sort(written.get_ref(), &folder);
-            if let Some(flag) = dropped.first() {
+            let here = Place { directory: folder.clone(), is_windows: false, relocation: &Relocation::default() };
+            let flags::Sorted { kept, dropped, unfollowed } = flags::sort(written.get_ref(), &here);
+            if let Some(flag) = dropped.first().or(unfollowed.first().map(|unfollowed| &unfollowed.flag)) {
                 let help = "give one flag a string; only flags that change the meaning of C may stand here, and \
                             others go after `--` on the command line";
                 let message = format!("`{flag}` is not allowed in `flags`");

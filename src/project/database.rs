@@ -1,9 +1,11 @@
 //! `compile_commands.json`. No command in it is ever run.
 
-use super::{flags, identity, shown};
+use super::command::{self, Command};
+use super::compilers::{self, Build};
+use super::places::{Place, Relocation, has_drive, portable};
+use super::{identity, shown};
 use crate::report::counted;
-use crate::scan::Source;
-use crate::source::files::{read_json, read_text};
+use crate::source::files::read_json;
 use crate::source::{Problem, Span};
 use serde::Deserialize;
 use std::collections::{BTreeSet, HashMap};
@@ -12,10 +14,6 @@ use std::path::{Path, PathBuf};
 const FILE_NAME: &str = "compile_commands.json";
 const BUILD_FOLDERS: [&str; 7] =
     [".", "build", "builddir", "_build", "out", "cmake-build-debug", "cmake-build-release"];
-/// Programs that stand before the compiler in a command.
-const LAUNCHERS: [&str; 5] = ["ccache", "sccache", "distcc", "icecc", "env"];
-/// More response files than this in one command means that they name each other.
-const RESPONSE_FILE_LIMIT: usize = 64;
 
 #[derive(Deserialize)]
 #[serde(expecting = "an entry with `directory`, `file`, and `command` or `arguments`")]
@@ -28,12 +26,13 @@ struct Written {
 }
 
 pub struct Entry {
-    pub source: Source,
+    pub path: String,
     pub identity: PathBuf,
-    pub problems: Vec<Problem>,
+    pub build: Build,
 }
 
 pub struct Database {
+    pub name: String,
     /// One for each C file.
     pub entries: Vec<Entry>,
     pub problems: Vec<Problem>,
@@ -50,22 +49,27 @@ pub fn near(folder: &Path) -> Option<PathBuf> {
 }
 
 impl Database {
-    pub fn read(path: &Path) -> Result<Database, Problem> {
+    /// `root` is the project's top folder.
+    pub fn read(path: &Path, root: &Path) -> Result<Database, Problem> {
         let name = shown(path);
         let real = identity(path);
         let written: Vec<Written> = read_json(&name, "a compile database")?;
+        let folder = real.parent().unwrap_or(&real);
+        let listed: Vec<_> = written.iter().map(|written| written.directory_and_file(folder)).collect();
+        let relocation = Relocation::find(&listed, &homes(folder, &identity(root)));
         let mut entries = Vec::<Entry>::new();
         let mut problems = Vec::new();
         let mut positions = HashMap::new();
         let mut repeated = BTreeSet::new();
         let mut other_languages = 0;
-        for written in &written {
-            match entry(written, real.parent().unwrap_or(&real), &name) {
+        for (written, (directory, _)) in written.iter().zip(listed) {
+            let place = Place { directory, is_windows: written.is_for_windows(), relocation: &relocation };
+            match entry(written, &place) {
                 Ok(Some(entry)) => {
                     let position = *positions.entry(entry.identity.clone()).or_insert(entries.len());
                     match entries.get(position) {
                         Some(first) => {
-                            if first.source.arguments != entry.source.arguments {
+                            if first.build.flags != entry.build.flags || first.build.triple != entry.build.triple {
                                 repeated.insert(position);
                             }
                         }
@@ -85,67 +89,55 @@ impl Database {
         }
         if let Some(&first) = repeated.first() {
             let count = counted(repeated.len(), "file");
-            let example = &entries[first].source.path;
+            let example = &entries[first].path;
             warn(format!("the first command is used for {count} listed again with other flags, such as `{example}`"));
         }
-        Ok(Database { entries, problems })
+        Ok(Database { name, entries, problems })
     }
+}
+
+impl Written {
+    fn is_for_windows(&self) -> bool {
+        let has_windows_program = match (&self.arguments, &self.command) {
+            (Some(arguments), _) => command::is_for_windows(arguments.iter().map(String::as_str)),
+            (None, Some(command)) => command::is_for_windows(command.split_whitespace()),
+            (None, None) => false,
+        };
+        has_windows_program || has_drive(&self.directory) || has_drive(&self.file)
+    }
+
+    fn directory_and_file(&self, database_folder: &Path) -> (PathBuf, PathBuf) {
+        let is_windows = self.is_for_windows();
+        let directory = database_folder.join(portable(&self.directory, is_windows));
+        let file = directory.join(portable(&self.file, is_windows));
+        (directory, file)
+    }
+}
+
+/// The folders that may be the top of the project that a database describes, its own first.
+fn homes(database_folder: &Path, root: &Path) -> Vec<PathBuf> {
+    let mut homes = vec![database_folder.to_owned()];
+    let is_build_folder = BUILD_FOLDERS[1..].iter().any(|name| database_folder.ends_with(name));
+    if database_folder.starts_with(root) {
+        let above = database_folder.ancestors().skip(1).take_while(|folder| folder.starts_with(root));
+        homes.extend(above.map(Path::to_owned));
+    } else {
+        homes.extend(database_folder.parent().filter(|_| is_build_folder).map(Path::to_owned));
+        homes.push(root.to_owned());
+    }
+    homes
 }
 
 /// Gives `None` for another language.
-fn entry(written: &Written, database_folder: &Path, database: &str) -> Result<Option<Entry>, String> {
-    let directory = database_folder.join(&written.directory);
+fn entry(written: &Written, place: &Place) -> Result<Option<Entry>, String> {
     let words = match (&written.arguments, &written.command) {
         (Some(arguments), _) => arguments.clone(),
-        (None, Some(command)) => shlex::split(command).ok_or("has a command with an unclosed quote")?,
+        (None, Some(text)) => command::split(text, place.is_windows).ok_or("has a command with an unclosed quote")?,
         (None, None) => return Err("has neither `command` nor `arguments`".to_owned()),
     };
-    let is_launcher = |word: &String| LAUNCHERS.contains(&base_name(word)) || word.contains('=');
-    let mut words = words.into_iter().skip_while(is_launcher);
-    let compiler = words.next().ok_or("has an empty command")?;
-    let words = expand_response_files(words.collect(), &directory);
-    if !is_c(&written.file, &compiler, words.as_deref().unwrap_or_default()) {
-        return Ok(None);
-    }
-    let mut arguments = Vec::new();
-    let mut problems = Vec::new();
-    match flags::of_cross_compiler(&compiler) {
-        Ok(flags) => arguments = flags,
-        Err(triple) => {
-            let message = format!("clang does not know the target `{triple}`, so its integer widths are not used");
-            let help = "name a target that has the same widths with `--target`".to_owned();
-            problems.push(Problem::warning(Span::whole(database), message).with_help(help));
-        }
-    }
-    arguments.extend(flags::sort(&words?, &directory).kept);
-    flags::drop_foreign_machine_flags(&mut arguments);
-    let file = directory.join(&written.file);
-    Ok(Some(Entry { source: Source { path: shown(&file), arguments }, identity: identity(&file), problems }))
-}
-
-fn base_name(path: &str) -> &str {
-    path.rsplit('/').next().unwrap_or(path)
-}
-
-fn is_c(file: &str, compiler: &str, words: &[String]) -> bool {
-    let language = words.iter().enumerate().rev().find_map(|(index, word)| match word.strip_prefix("-x")? {
-        "" => words.get(index + 1).map(String::as_str),
-        joined => Some(joined),
-    });
-    match language.filter(|language| *language != "none") {
-        Some(language) => matches!(language, "c" | "cpp-output"),
-        None => (file.ends_with(".c") || file.ends_with(".i")) && !base_name(compiler).contains("++"),
-    }
-}
-
-fn expand_response_files(mut words: Vec<String>, directory: &Path) -> Result<Vec<String>, String> {
-    for _ in 0..RESPONSE_FILE_LIMIT {
-        let Some(index) = words.iter().position(|word| word.starts_with('@')) else { return Ok(words) };
-        let path = shown(&directory.join(&words[index][1..]));
-        let text = read_text(&path).map_err(|_| format!("needs the response file `{path}`, which cannot be read"))?;
-        let inner =
-            shlex::split(&text.replace('\r', "")).ok_or(format!("needs `{path}`, which has an unclosed quote"))?;
-        words.splice(index..=index, inner);
-    }
-    Err("has response files that name each other".to_owned())
+    let command = Command::new(&words).ok_or("has an empty command")?;
+    let file = place.resolve(&written.file);
+    let file_name = file.file_name().unwrap_or_default().to_string_lossy();
+    let Some(build) = compilers::build(command, &file_name, place)? else { return Ok(None) };
+    Ok(Some(Entry { path: shown(&file), identity: identity(&file), build }))
 }

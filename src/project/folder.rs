@@ -8,9 +8,12 @@ use crate::source::{Problem, Span};
 use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ffi::OsStr;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
+/// How a harness starts that `replay` has kept. It includes a source, and is no part of the program.
+pub const HARNESS_START: &str = "/* Replays ";
 /// Build tools keep their own test programs there.
 const PASSED_OVER: [&str; 3] = ["CMakeFiles", "meson-private", "node_modules"];
 /// A project's own file of such a name is a stand-in for another platform.
@@ -68,7 +71,7 @@ fn walk(folder: &Path, problems: &mut Vec<Problem>) -> Vec<PathBuf> {
     let mut files = Vec::new();
     for entry in WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_wanted) {
         match entry {
-            Ok(entry) if !entry.file_type().is_file() || !is_c(entry.path()) => {}
+            Ok(entry) if !entry.file_type().is_file() || !is_c(entry.path()) || is_harness(entry.path()) => {}
             Ok(entry) if entry.path().to_str().is_some() => files.push(shown(entry.path()).into()),
             Ok(entry) => {
                 problems.push(Problem::error(Span::whole(&shown(entry.path())), "this file's name is not UTF-8"))
@@ -84,6 +87,12 @@ fn walk(folder: &Path, problems: &mut Vec<Problem>) -> Vec<PathBuf> {
         }
     }
     files
+}
+
+fn is_harness(file: &Path) -> bool {
+    let mut start = [0; HARNESS_START.len()];
+    let is_read = std::fs::File::open(file).and_then(|mut file| file.read_exact(&mut start)).is_ok();
+    is_read && start == HARNESS_START.as_bytes()
 }
 
 fn includes(file: &Path) -> Vec<Include> {

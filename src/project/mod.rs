@@ -1,14 +1,21 @@
 //! Finds the files to scan and the flags to parse them with.
 
+mod command;
+mod compilers;
 pub mod config;
 mod database;
-pub mod flags;
+mod fitting;
+mod flags;
 mod folder;
+mod places;
+
+pub use folder::HARNESS_START;
 
 use crate::scan::{Source, display_path};
 use crate::source::{Problem, Severity, Span};
 use config::Excludes;
 use database::Database;
+use fitting::Fitter;
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
@@ -19,11 +26,16 @@ pub struct Request<'a> {
     /// The project's top folder, where a database is looked for.
     pub root: &'a Path,
     pub excludes: &'a Excludes,
+    /// It replaces the target of every build.
+    pub target: Option<&'a str>,
+    /// Flags of the build that get no warning.
+    pub ignored_flags: &'a [String],
 }
 
 /// Gives each file once, sorted by path. Fails if there is nothing to report, or a needed database is unreadable.
 pub fn find(request: &Request) -> Result<(Vec<Source>, Vec<Problem>), Problem> {
-    let mut finder = Finder { request, databases: BTreeMap::new(), problems: Vec::new() };
+    let fitter = Fitter::new(request.target, request.ignored_flags);
+    let mut finder = Finder { request, databases: BTreeMap::new(), fitter, problems: Vec::new() };
     let mut sources = Vec::new();
     match (request.paths, request.database) {
         ([], Some(database)) => sources = finder.listed(&database::named(database), None)?,
@@ -34,6 +46,7 @@ pub fn find(request: &Request) -> Result<(Vec<Source>, Vec<Problem>), Problem> {
             }
         }
     }
+    finder.problems.extend(finder.fitter.into_problems());
     // Of two names for one file, the one that is no link is kept.
     sources.sort_by_cached_key(|source| (Path::new(&source.path).is_symlink(), source.path.clone()));
     let mut seen = HashSet::new();
@@ -49,6 +62,7 @@ pub fn find(request: &Request) -> Result<(Vec<Source>, Vec<Problem>), Problem> {
 struct Finder<'a> {
     request: &'a Request<'a>,
     databases: BTreeMap<PathBuf, Database>,
+    fitter: Fitter<'a>,
     problems: Vec<Problem>,
 }
 
@@ -56,21 +70,32 @@ impl Finder<'_> {
     /// The files of a database, or those of them at or under a path.
     fn listed(&mut self, database: &Path, under: Option<&Path>) -> Result<Vec<Source>, Problem> {
         if !self.databases.contains_key(database) {
-            self.databases.insert(database.to_owned(), Database::read(database)?);
+            self.databases.insert(database.to_owned(), Database::read(database, self.request.root)?);
         }
         let database = &self.databases[database];
         let is_named = under.is_some_and(|path| !path.is_dir());
         let under = under.map(identity);
         let chosen = database.entries.iter().filter(|entry| {
             under.as_ref().is_none_or(|under| entry.identity.starts_with(under))
-                && (is_named || !self.request.excludes.matches(&entry.source.path))
+                && (is_named || !self.request.excludes.matches(&entry.path))
         });
-        let chosen: Vec<_> = chosen.collect();
-        self.problems.extend(chosen.iter().flat_map(|entry| entry.problems.clone()));
+        let mut sources = Vec::new();
+        for entry in chosen {
+            let arguments = self.fitter.arguments(&entry.build, &database.name);
+            sources.push(Source { path: entry.path.clone(), arguments });
+        }
         if !is_named {
             self.problems.extend(database.problems.clone());
         }
-        Ok(chosen.into_iter().map(|entry| entry.source.clone()).collect())
+        Ok(sources)
+    }
+
+    /// Sources that no database lists.
+    fn unlisted(&self, mut sources: Vec<Source>) -> Vec<Source> {
+        for source in &mut sources {
+            source.arguments.extend(self.request.target.map(|target| format!("--target={target}")));
+        }
+        sources
     }
 
     fn listed_by_project(&mut self, path: &Path) -> Result<Vec<Source>, Problem> {
@@ -86,7 +111,10 @@ impl Finder<'_> {
             return Ok(Vec::new());
         }
         let listed = self.listed_by_project(path)?;
-        Ok(if listed.is_empty() { vec![Source { path: shown(path), arguments: Vec::new() }] } else { listed })
+        if !listed.is_empty() {
+            return Ok(listed);
+        }
+        Ok(self.unlisted(vec![Source { path: shown(path), arguments: Vec::new() }]))
     }
 
     fn in_folder(&mut self, folder: &Path) -> Result<Vec<Source>, Problem> {
@@ -94,7 +122,11 @@ impl Finder<'_> {
             return self.listed(&own, None);
         }
         let listed = self.listed_by_project(folder)?;
-        Ok(if listed.is_empty() { folder::sources(folder, self.request.excludes, &mut self.problems) } else { listed })
+        if !listed.is_empty() {
+            return Ok(listed);
+        }
+        let sources = folder::sources(folder, self.request.excludes, &mut self.problems);
+        Ok(self.unlisted(sources))
     }
 }
 

@@ -87,3 +87,29 @@ fn scans_at_once_and_at_any_width_agree() {
     }
     assert_eq!(project.check(&[]), cold);
 }
+
+#[test]
+fn a_new_header_that_hides_another_is_seen() {
+    const SMALL: &str = "#define K 1\n";
+    let asks = "#if __has_include(<sub/k.inc>)\n#include <sub/k.inc>\n#else\n#define K 1\n#endif";
+    let asks_by_macro = "#define NAME <sub/k.inc>\n#if __has_include(NAME)\n#include NAME\n#else\n#define K 1\n#endif";
+    let two = ["-Ione", "-Itwo"];
+    for (head, flags, path, new) in [
+        ("#include \"sub/k.h\"", &two[..], "", "one/sub/k.h"),
+        ("#include \"sub/k.h\"", &two, "", "sub/k.h"),
+        ("#define NAME <sub/k.h>\n#include NAME", &two, "", "one/sub/k.h"),
+        ("#include <../sub/k.h>", &["-Ione/sub", "-Itwo/sub"], "", "one/sub/k.h"),
+        ("#include <sub/k.h>", &["-idirafter", "absent", "-idirafter", "two"], "", "absent/sub/k.h"),
+        ("#include <sub/k.h>", &[], "one:two", "one/sub/k.h"),
+        ("", &["-Ione", "-Itwo", "-include", "sub/k.h"], "", "one/sub/k.h"),
+        (asks, &two, "", "one/sub/k.inc"),
+        (asks_by_macro, &two, "", "one/sub/k.inc"),
+    ] {
+        let source = format!("{head}\nint f(short a) {{ return a * K; }}\n");
+        let project = Project::new(&[("f.c", &source), ("two/sub/k.h", SMALL), ("one/sub/other.h", "")]);
+        let scan = || Run::of(project.command(&[&["check", "f.c", "--"], flags].concat()).env("CPATH", path));
+        scan().expect(0, &[]);
+        project.write(new, "#define K 1000000\n");
+        assert!(scan().stdout.contains("signed-overflow"), "{head} {flags:?}");
+    }
+}

@@ -1,18 +1,22 @@
 //! One scan, from source files to a report: frontend, lower, link, verify, findings.
 
+mod freshness;
+mod keywords;
+
 use crate::cache::Cache;
 use crate::core::{Unit, fingerprint};
 use crate::link::{self, Program};
 use crate::report::Report;
 use crate::rule::Rule;
-use crate::source::{Problem, Span, from_utf16};
+use crate::source::{Problem, Severity, Span};
 use crate::spec::files::SpecFile;
 use crate::spec::primitives::{CORE_HEADER, Primitives};
 use crate::{findings, frontend, guard, lower, timings, verify};
+use freshness::{Listings, Origins};
 use rayon::prelude::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, PathBuf};
 
 /// Deep enough for the longest expressions and call chains that the limits allow. Unused stack costs nothing.
 pub const STACK_BYTES: usize = 1 << 30;
@@ -36,11 +40,11 @@ pub struct Scan {
     pub cache_folder: Option<PathBuf>,
 }
 
-/// A lowered unit, with the hashes of the files and folders that it came from.
+/// A lowered unit, with what it came from.
 #[derive(Serialize, Deserialize)]
 struct CachedUnit {
-    inputs: Vec<(String, u128)>,
-    neighbours: u128,
+    /// `None` if the unit may depend on more than can be recorded, or there is no cache.
+    origins: Option<Origins>,
     unit: Unit,
 }
 
@@ -67,7 +71,8 @@ impl Scan {
             None => Cache::default(),
         };
         progress("parsing");
-        let units = timings::phase("parse and lower", || self.lower_all(&cache));
+        let mut units = timings::phase("parse and lower", || self.lower_all(&cache));
+        keywords::explain(&self.sources, &mut units);
         let sources: BTreeSet<String> = units.iter().flat_map(|unit| &unit.sources).cloned().collect();
         let mut problems = self.side_file_problems(&units);
         let program = timings::phase("link", || link::link(units, &self.entries, &link::api::Layout::default()));
@@ -98,6 +103,7 @@ impl Scan {
             side_texts.iter().flat_map(|(_, bytes)| crate::source::text::words(bytes)).map(str::to_owned).collect();
         let options =
             lower::Options { conversions: self.rules.contains(&Rule::LossyConversion), side_files: &self.side_files };
+        let listings = Listings::default();
         let lower = |source: &Source| {
             let parse = || {
                 let request = frontend::Request {
@@ -108,7 +114,8 @@ impl Scan {
                 };
                 let mut tree = frontend::parse(&request)?;
                 let inputs = std::mem::take(&mut tree.inputs);
-                Ok(CachedUnit { neighbours: neighbours(source, &inputs), inputs, unit: lower::lower(tree, &options) })
+                let origins = if cache.is_persistent() { Origins::new(source, inputs, &listings) } else { None };
+                Ok(CachedUnit { origins, unit: lower::lower(tree, &options) })
             };
             let compute = || {
                 guard::file(&source.path, parse)
@@ -116,15 +123,10 @@ impl Scan {
             };
             // A unit with an error may lack a header that has been added since.
             let is_current = |cached: &CachedUnit| {
-                cached.unit.problems.iter().all(|problem| problem.severity != crate::source::Severity::Error)
-                    && cached.inputs.iter().all(|(path, hash)| {
-                        Path::new(path).is_file()
-                            && std::fs::read(path)
-                                .is_ok_and(|bytes| fingerprint(&from_utf16(&bytes).unwrap_or(bytes)) == *hash)
-                    })
-                    && cached.neighbours == neighbours(source, &cached.inputs)
+                cached.unit.problems.iter().all(|problem| problem.severity != Severity::Error)
+                    && cached.origins.as_ref().is_some_and(|origins| origins.are_unchanged(source, &listings))
             };
-            let environment = ["LIBCLANG_PATH", "CPATH", "C_INCLUDE_PATH"].map(std::env::var_os);
+            let environment = (std::env::var_os("LIBCLANG_PATH"), freshness::FOLDER_VARIABLES.map(std::env::var_os));
             let key = fingerprint(&("unit", source, options.conversions, &side_texts, environment));
             let lowered = if cache.is_persistent() { cache.get_or_try(key, is_current, compute) } else { compute() };
             match lowered {
@@ -149,29 +151,6 @@ impl Scan {
         };
         self.side_files.iter().flat_map(of_file).collect()
     }
-}
-
-/// A hash of the headers that lie in the unit's own folders, since a new one can hide one that it read.
-fn neighbours(source: &Source, inputs: &[(String, u128)]) -> u128 {
-    let flagged = source.arguments.iter().zip(source.arguments.iter().skip(1).map(Some).chain([None])).filter_map(
-        |(flag, next)| {
-            let rest = ["-I", "-iquote", "-isystem"].iter().find_map(|prefix| flag.strip_prefix(prefix))?;
-            Some(Path::new(if rest.is_empty() { next?.as_str() } else { rest }))
-        },
-    );
-    let own = inputs
-        .iter()
-        .map(|(path, _)| Path::new(path))
-        .filter(|path| !path.starts_with("/usr"))
-        .filter_map(Path::parent);
-    let folders: BTreeSet<&Path> = flagged.chain(own).collect();
-    let read: BTreeSet<_> = inputs.iter().flat_map(|(path, _)| Path::new(path).iter()).collect();
-    let entries =
-        folders.into_iter().flat_map(|folder| std::fs::read_dir(Path::new(".").join(folder))).flatten().flatten();
-    let rivals = entries.filter(|entry| {
-        read.contains(entry.file_name().as_os_str()) || entry.path().extension().is_some_and(|it| it == "h")
-    });
-    fingerprint(&rivals.map(|entry| entry.path()).collect::<BTreeSet<_>>())
 }
 
 /// A path as reports give it: without `.` and `..`, and relative to the current folder if it is in it.

@@ -9,6 +9,7 @@ use crate::source::Problem;
 use crate::spec::primitives::CORE_HEADER;
 use clap::ValueHint;
 use rayon::prelude::{IntoParallelIterator, ParallelIterator};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -54,10 +55,15 @@ impl Replay {
             if !chosen.is_empty() {
                 runner.prepare();
             }
-            let run = |(finding, witness): (&Finding, _)| {
-                (finding.clone(), runner.run(program, finding, witness, self.kept(finding).as_deref()))
+            let mut taken = HashSet::new();
+            let mut jobs = Vec::new();
+            for (finding, witness) in chosen {
+                jobs.push((finding, witness, self.keep.as_ref().map(|folder| kept_path(folder, finding, &mut taken))));
+            }
+            let run = |(finding, witness, kept): (&Finding, _, Option<PathBuf>)| {
+                (finding.clone(), runner.run(program, finding, witness, kept.as_deref()))
             };
-            outcomes = chosen.into_par_iter().map(run).collect();
+            outcomes = jobs.into_par_iter().map(run).collect();
         });
         problems.extend(report.problems);
         if let Some((file, line)) = self.at.as_ref().filter(|_| outcomes.is_empty()) {
@@ -100,10 +106,26 @@ impl Replay {
         };
         self.at.as_ref().is_none_or(is_here)
     }
+}
 
-    fn kept(&self, finding: &Finding) -> Option<PathBuf> {
-        let file = finding.span.file.trim_end_matches(".c").replace(|c: char| !c.is_alphanumeric(), "_");
-        let at = finding.span.at;
-        Some(self.keep.as_ref()?.join(format!("{file}-{}-{}-{}.c", at.line, at.column, finding.rule.info().id)))
+/// Findings may share a place, and paths may differ only in what a name leaves out. So a name gets a number if this
+/// run has taken it, or if its file is anything but an earlier harness for the same line.
+fn kept_path(folder: &Path, finding: &Finding, taken: &mut HashSet<PathBuf>) -> PathBuf {
+    /// With the rest of a name, this many characters fit in any file system's limit.
+    const LONGEST_STEM: usize = 48;
+    let file = finding.span.file.trim_end_matches(".c").replace(|c: char| !c.is_alphanumeric(), "_");
+    let excess = if file.len() > LONGEST_STEM * 4 { file.chars().count().saturating_sub(LONGEST_STEM) } else { 0 };
+    let file: String = file.chars().skip(excess).collect();
+    let at = finding.span.at;
+    let stem = format!("{file}-{}-{}-{}", at.line, at.column, finding.rule.info().id);
+    let heading = replay::heading(finding);
+    let mut path = folder.join(format!("{stem}.c"));
+    for number in 2.. {
+        let is_anothers = std::fs::read(&path).is_ok_and(|text| !text.starts_with(heading.as_bytes()));
+        if !is_anothers && taken.insert(path.clone()) {
+            break;
+        }
+        path = folder.join(format!("{stem}-{number}.c"));
     }
+    path
 }

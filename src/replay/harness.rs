@@ -1,8 +1,10 @@
 //! Writes a witness as C: its objects and globals, stand-ins for outside calls, and a call to the entry.
 
+use super::places::{Presumed, inclusion, quoted};
 use crate::core::{Instr, Scalar, Subject, Var};
 use crate::interp::{Replay, ReplayCall, ReplayCell, ReplayValue};
 use crate::link::Program;
+use crate::project::HARNESS_START;
 use crate::report::{Finding, printable};
 use crate::rule::Rule;
 use crate::witness::Witness;
@@ -27,15 +29,13 @@ pub struct Harness<'a> {
     calls: BTreeMap<&'a str, Vec<&'a ReplayCall>>,
 }
 
-fn quoted(text: &str) -> String {
-    let escape = |byte: u8| {
-        if byte.is_ascii_alphanumeric() || b"./_- ".contains(&byte) {
-            char::from(byte).to_string()
-        } else {
-            format!("\\{byte:03o}")
-        }
-    };
-    format!("\"{}\"", text.bytes().map(escape).collect::<String>())
+fn comment(text: &str) -> String {
+    printable(text).replace("*/", "* /")
+}
+
+/// How the harness of a finding starts.
+pub fn heading(finding: &Finding) -> String {
+    format!("{HARNESS_START}{}:{}: ", comment(&finding.span.file), finding.span.at.line)
 }
 
 fn number(value: i128) -> String {
@@ -137,21 +137,19 @@ impl<'a> Harness<'a> {
     }
 
     /// `home` is the file that defines the entry, and `command` is what compiles the harness.
-    pub fn text(&self, home: &str, command: &str) -> String {
-        let span = &self.finding.span;
-        let comment = |text: &str| printable(text).replace("*/", "* /");
+    pub fn text(&self, home: &str, command: &str, place: &Presumed) -> String {
         let mut text = format!(
-            "/* Replays {}:{}: {}\n * It exits with 1 while that line fails. Build it with\n *   {}\n */\n\
-             #define main replay_main\n#include \"{home}\"\n#undef main\n\n\
+            "{}{}\n * It exits with 1 while that line fails. Build it with\n *   {}\n */\n\
+             #define main replay_main\n{}#undef main\n\n\
              #pragma clang attribute push(__attribute__((no_sanitize(\"integer\"))), apply_to = function)\n",
-            comment(&span.file),
-            span.at.line,
+            heading(self.finding),
             comment(&self.finding.message),
             comment(command),
+            inclusion(home),
         );
         let kinds: Vec<String> = self.kinds.iter().map(|kind| format!("replay_ends_with(kind, \"{kind}\")")).collect();
         let mut support = SUPPORT
-            .replace("@LINE@", &span.at.line.to_string())
+            .replace("@LINE@", &place.line.to_string())
             .replace("@KINDS@", &kinds.join(" || "))
             .replace("@MARK@", MARK);
         for name in ["mmap", "calloc", "dprintf", "_exit"] {
@@ -160,7 +158,7 @@ impl<'a> Harness<'a> {
                 &format!("{}{name}", if self.calls.contains_key(name) { "__real_" } else { "" }),
             );
         }
-        text += &support.replace("@FILE@", &quoted(span.file.rsplit('/').next().unwrap_or_default()));
+        text += &support.replace("@FILE@", &quoted(&place.file));
         text += "\n";
         text.extend(self.replay.objects.keys().map(|id| format!("static char *replay_{id};\n")));
         text.extend(self.calls.iter().map(|(name, calls)| self.stand_in(name, calls)));

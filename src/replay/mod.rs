@@ -1,12 +1,15 @@
 //! Runs a witness as a compiled program, and lets UBSan say whether the same operation fails.
 
 mod harness;
+mod places;
 
 use crate::link::Program;
 use crate::report::Finding;
 use crate::scan::Source;
+use crate::source::Span;
 use crate::witness::Witness;
-pub use harness::Harness;
+pub use harness::{Harness, heading};
+use places::{Presumed, folder_of, shell_word};
 use rayon::prelude::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -103,13 +106,20 @@ impl<'a> Runner<'a> {
         // The optimiser finds the closed form of a long counting loop, as the witness did.
         let mut flags = Runner::flags(home, witness.skipped_iterations > 1 << 20);
         flags.extend(LINK_FLAGS.split(' ').map(str::to_owned).chain(harness.link_flags()));
-        let others = self.sources.iter().filter(|source| *source != home).map(|source| source.path.as_str());
-        let rest = shlex::try_join(others.chain(flags.iter().map(String::as_str))).unwrap_or_default();
+        flags.extend(["-iquote".to_owned(), ".".to_owned()]);
+        if !places::inclusion(&home.path).starts_with("#include") {
+            flags.extend(["-iquote".to_owned(), folder_of(&home.path)]);
+        }
+        let others = self.sources.iter().filter(|source| *source != home).map(|source| &source.path);
+        let rest: Vec<String> = others.chain(&flags).map(|word| shell_word(word)).collect();
         let attempt = || {
             let folder = tempfile::tempdir_in(self.folder.path()).map_err(|error| error.to_string())?;
             let file = keep.map_or(folder.path().join("harness.c"), Path::to_owned);
             let binary = folder.path().join("harness");
-            let text = harness.text(&home.path, &format!("{} -iquote . {} {rest}", self.compiler, file.display()));
+            let command =
+                format!("{} {} {}", shell_word(&self.compiler), shell_word(&file.to_string_lossy()), rest.join(" "));
+            let place = self.presumed(&finding.span, home, folder.path());
+            let text = harness.text(&home.path, &command, &place.unwrap_or(Presumed::as_written(&finding.span)));
             std::fs::write(&file, text).map_err(|error| format!("cannot write {}: {error}", file.display()))?;
             let objects = self
                 .nearest_first(program, witness)
@@ -117,11 +127,21 @@ impl<'a> Runner<'a> {
                 .filter(|(source, _)| *source != home)
                 .map(|(_, object)| object);
             let files = [&file].into_iter().chain(objects).map(|path| path.to_string_lossy().into_owned());
-            let output = ["-iquote", ".", "-o", &binary.to_string_lossy()].map(str::to_owned);
+            let output = ["-o", &binary.to_string_lossy()].map(str::to_owned);
             self.compile(&files.chain(flags.iter().cloned()).chain(output).collect::<Vec<_>>())?;
             self.execute(&binary, folder.path(), witness).map_err(|error| format!("cannot run the harness: {error}"))
         };
         attempt().unwrap_or_else(Outcome::Broken)
+    }
+
+    /// Where a `#line` has put an operation, if one has.
+    fn presumed(&self, span: &Span, home: &Source, folder: &Path) -> Option<Presumed> {
+        let copy = folder.join("marked.c");
+        std::fs::write(&copy, places::marked(span)?).ok()?;
+        let mut command = Command::new(&self.compiler);
+        command.args(["-iquote", &folder_of(&span.file)]).args(&home.arguments).args(["-w", "-E", "-P"]).arg(copy);
+        let output = command.stdin(Stdio::null()).output().ok()?;
+        Presumed::from_output(&String::from_utf8_lossy(&output.stdout))
     }
 
     /// Of two definitions the linker takes the first, so the files on the witness's path lead.

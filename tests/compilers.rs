@@ -53,6 +53,19 @@ fn a_machine_without_its_library_has_the_usual_headers() {
 }
 
 #[test]
+fn the_common_keywords_of_a_vendor_parse() {
+    for (command, head) in [
+        ("sdcc", "__sfr __at(0x80) port; static void tick(void) __interrupt(1) __using(2)"),
+        ("icc430", "__no_init unsigned char port; static __interrupt void tick(void)"),
+        ("xc16-gcc", "volatile unsigned char port; static void __attribute__((interrupt, no_auto_psv)) tick(void)"),
+    ] {
+        let project = Project::new(&[("f.c", &format!("{head} {{ port = port * 1000; }}\n"))]);
+        let verdicts = with_command(&project, command, &["f.c"]).verdicts();
+        assert!(verdicts == ["f.c:1 violated"] || verdicts == ["f.c:1 unknown"], "{command}: {verdicts:?}");
+    }
+}
+
+#[test]
 fn each_cause_is_one_problem_and_its_help_mends_it() {
     let keywords = "__eeprom int a;\nint __far b;\nvoid tick(void) __trap(1) {}\n";
     for (command, source, help, settings) in [

@@ -52,6 +52,8 @@ const XC8: Rules = &[
     ("-fshort-double", ""),
 ];
 const XC16: Rules = &[("-mcpu=24*", "-D__PIC24{upper}__"), ("-mcpu=*", "-D__dsPIC{upper}__")];
+/// The attribute for handlers means something else on the machine that stands in.
+const XC16_DEFAULTS: &str = "-D__XC -D__XC__ -D__XC16 -D__XC16__ -D__C30__ -Dinterrupt=used -D__interrupt__=used";
 const XC32: Rules = &[
     ("-mprocessor=32M*", "-D__32M{upper}__"),
     ("-mprocessor=AT* -mprocessor=at*", "machine:arm-none-eabi -U__PIC32M -D__PIC32C -D__{upper}__ -D__AT{upper}__"),
@@ -111,7 +113,7 @@ pub static VENDORS: [Vendor; 24] = [
         rules: XC16,
         dialect: &MICROCHIP,
         fast: Fast::Int,
-        ..gnu("xc16-gcc xc16-cc xc-dsc-gcc pic30-gcc", "pic30", "-D__XC -D__XC__ -D__XC16 -D__XC16__ -D__C30__")
+        ..gnu("xc16-gcc xc16-cc xc-dsc-gcc pic30-gcc", "pic30", XC16_DEFAULTS)
     },
     Vendor {
         rules: XC32,

@@ -31,10 +31,11 @@ int accept(int fd, void *peer, unsigned *length);
 /*@ assigns ((char *)own)[0 ..], *length; ensures -1 <= res <= 0; happens fd < 0 ==> res == -1; @*/
 int getsockname(int fd, void *own, unsigned *length);
 
-/*@ assigns ((char *)value)[0 ..], *length; ensures -1 <= res <= 0; happens fd < 0 ==> res == -1; @*/
+/* These two give what the handler of a netfilter option returns. */
+/*@ assigns ((char *)value)[0 ..], *length; ensures res >= -1; happens res <= 0; happens fd < 0 ==> res == -1; @*/
 int getsockopt(int fd, int level, int name, void *value, unsigned *length);
 
-/*@ requires dom(value, 0, length); ensures -1 <= res <= 0; happens fd < 0 ==> res == -1; @*/
+/*@ requires dom(value, 0, length); ensures res >= -1; happens res <= 0; happens fd < 0 ==> res == -1; @*/
 int setsockopt(int fd, int level, int name, const void *value, unsigned length);
 
 /*@ assigns ends[0 .. 1]; ensures -1 <= res <= 0; happens true; @*/

@@ -116,7 +116,8 @@ impl<'a> Machine<'a> {
         }
 
         let name = self.program.library_name(sym).filter(|_| !traits.quiet).unwrap_or_default();
-        scope.result = match self.result_by_state(name, given)? {
+        let settled = if traits.loose { None } else { self.result_by_state(name, given)? };
+        scope.result = match settled {
             Some(result) => result,
             None => self.choose_result(call, contract, key, &mut scope, &mut promises, is_free)?,
         };

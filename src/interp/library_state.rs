@@ -251,7 +251,7 @@ impl Machine<'_> {
         let number = i128::from(generator.draw());
         // No two iterations of a loop around this call are alike.
         self.tracer = None;
-        Some(if self.program.target.int < 32 { Value::UNKNOWN } else { Value::int(number) })
+        Some(Value::int(number))
     }
 
     fn literal_text(&mut self, pointer: Value) -> Step<Option<Vec<u8>>> {

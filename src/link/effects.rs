@@ -14,6 +14,9 @@ use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+/// A program that defines one of these has the library call it.
+const REPLACEABLE_ALLOCATORS: [&str; 4] = ["malloc", "calloc", "realloc", "free"];
+
 #[derive(Clone, Debug, Default, PartialEq, Hash)]
 pub struct Effects {
     /// Writes through pointers, in any type.
@@ -262,17 +265,23 @@ fn unlisted_code(program: &Program, own: &[Own]) -> Vec<Own> {
     let may_start_thread = !escaped.is_empty() && own.iter().any(calls_unknown);
     let is_alone = program.closed && !program.sharing.lends && !may_start_thread;
 
+    let mut allocators = BTreeSet::new();
+    for name in REPLACEABLE_ALLOCATORS {
+        allocators.extend(program.index.get(&Sym::external(name)).copied().map(Callee::Defined));
+    }
     let plain = Effects { library: true, errno: program.sharing.errno, ..Effects::default() };
     let anything = Effects { anything: true, ..plain.clone() };
     let library = Callee::Unlisted(Unlisted::Library);
     external.insert(library);
+    escaped.extend(&allocators);
+    concurrent.extend(&allocators);
     let describe = |kind: Unlisted| match kind {
-        Unlisted::Plain => (plain.clone(), BTreeSet::new()),
-        Unlisted::Overwriting => (anything.clone(), BTreeSet::new()),
+        Unlisted::Plain => (plain.clone(), allocators.clone()),
+        Unlisted::Overwriting => (anything.clone(), allocators.clone()),
         Unlisted::CallingBack => (anything.clone(), escaped.clone()),
         Unlisted::Library => (anything.clone(), concurrent.clone()),
         Unlisted::Outside => (anything.clone(), external.clone()),
-        Unlisted::Waiting if is_alone => (plain.clone(), BTreeSet::new()),
+        Unlisted::Waiting if is_alone => (plain.clone(), allocators.clone()),
         Unlisted::Waiting => (Effects { waits: true, ..plain.clone() }, BTreeSet::from([library])),
     };
     Unlisted::ALL.into_iter().map(describe).collect()

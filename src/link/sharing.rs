@@ -134,8 +134,9 @@ impl Program {
     /// Whether a call writes to a stream that code which was not scanned may have backed with memory.
     pub(super) fn has_foreign_stream(&self, body: &Body, call: &Call, sym: Sym) -> bool {
         let Some(position) = self.contract(sym).and_then(|contract| contract.traits.stream) else { return false };
-        let stream = call.args.get(position as usize);
-        !self.closed && !stream.is_some_and(|(stream, _)| self.is_file(body, stream, COPIES_FOLLOWED))
+        let Some((stream, _)) = call.args.get(position as usize) else { return !self.closed };
+        // To `fflush`, null stands for every stream.
+        !self.closed && (is_null(stream) || !self.is_file(body, stream, COPIES_FOLLOWED))
     }
 
     /// Whether a stream is a standard one, or was opened on a file by this function.

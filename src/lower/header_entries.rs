@@ -9,6 +9,13 @@ use crate::spec::ast::{Item, ItemKind};
 use crate::spec::files::{self, Entry, SpecFile};
 use crate::spec::resolve::Resolver;
 
+/// Their numbers, and `RAND_MAX`, differ from one library to the next.
+const GENERATORS: [&str; 2] = ["rand", "random"];
+
+fn is_glibc(triple: &str) -> bool {
+    triple.contains("linux-gnu")
+}
+
 /// Any other function of the same name is the project's own.
 pub(super) fn is_the_librarys(function: &ast::Function) -> bool {
     function.definition.is_none() && function.external && (function.system || files::is_reserved(&function.name))
@@ -98,7 +105,8 @@ impl<'a> Lowering<'a> {
         }
         // A witness may choose only the results of the library that are known to happen.
         let says_what_happens = |item: &Item| matches!(&item.kind, ItemKind::Trait(word, _) if word == "happens");
-        if library.is_some() && !items.iter().any(says_what_happens) {
+        let has_other_generator = GENERATORS.contains(&entry.name.as_str()) && !is_glibc(&self.unit.interface.triple);
+        if library.is_some() && (has_other_generator || !items.iter().any(says_what_happens)) {
             items.push(clause("loose"));
         }
         let own_names =

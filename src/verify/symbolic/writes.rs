@@ -137,7 +137,7 @@ impl Context<'_> {
             let permit = &self.watch.permits[index];
             let key = permit.check;
             let is_free = area.is_some_and(|area| self.is_free_to_write(permit, area));
-            if is_free || self.in_ioc() || !self.is_worth_proving(key) {
+            if is_free || !self.is_worth_proving(key) {
                 continue;
             }
             let allowed = permit.areas.clone();

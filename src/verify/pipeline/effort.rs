@@ -55,7 +55,8 @@ const LEAST_DEEP_SHARE: u32 = 2;
 const SEQUENCE_STEPS: Scaled = Scaled { base: 60_000, per_scale: 15_000 };
 const SEQUENCE_PATIENCE: Scaled = Scaled { base: 10_000, per_scale: 5000 };
 const SEQUENCE_RUN_STEPS: Scaled = Scaled { base: 40_000, per_scale: 2000 };
-const ALL_SEQUENCE_STEPS: Scaled = Scaled { base: 2_000_000, per_scale: 250_000 };
+const ALL_SEQUENCE_STEPS: Scaled = Scaled { base: 2_500_000, per_scale: 250_000 };
+const BRIEF_SEQUENCE_SHARE: u64 = 3;
 /// A sequence gets a query of the solver for this much of the scale.
 const SCALE_PER_SEQUENCE_QUERY: u32 = 4;
 
@@ -153,12 +154,14 @@ impl Effort {
         }
     }
 
-    pub(super) fn sequence_search(self) -> witness::Effort {
+    /// A brief search is for a sequence that later ones extend.
+    pub(super) fn sequence_search(self, is_brief: bool) -> witness::Effort {
+        let share = if is_brief { BRIEF_SEQUENCE_SHARE } else { 1 };
         witness::Effort {
-            total: SEQUENCE_STEPS.at(self.scale),
-            patience: SEQUENCE_PATIENCE.at(self.scale),
+            total: SEQUENCE_STEPS.at(self.scale) / share,
+            patience: SEQUENCE_PATIENCE.at(self.scale) / share,
             per_run: SEQUENCE_RUN_STEPS.at(self.scale),
-            queries: self.scale / SCALE_PER_SEQUENCE_QUERY,
+            queries: self.scale / SCALE_PER_SEQUENCE_QUERY / share as u32,
         }
     }
 

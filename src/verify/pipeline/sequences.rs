@@ -2,12 +2,12 @@
 
 use super::searches::{search_from, with_leads};
 use super::{Verifier, phase};
-use crate::core::{FunctionId, fingerprint};
+use crate::core::fingerprint;
 use crate::interp::script::{Script, ScriptCall};
 use crate::link::{Entry, Program};
 use crate::verify::facts::Status;
 use crate::witness::sequence::{Plan, Planner, ROUNDS};
-use crate::witness::{Found, ManagedState, Start, Targets, Witness};
+use crate::witness::{Effort, Found, ManagedState, Start, Targets, Witness};
 use fixedbitset::FixedBitSet;
 use rayon::iter::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
 use std::collections::BTreeMap;
@@ -20,6 +20,8 @@ struct Sequences<'v, 'a> {
     state: &'v ManagedState,
     /// By the hash of the calls that create a plan's objects, the inputs with which they succeed, if any were found.
     trials: BTreeMap<u128, Option<Vec<(u64, i128)>>>,
+    /// For each script of the present round.
+    effort: Effort,
     /// In steps.
     spent: u64,
 }
@@ -27,7 +29,10 @@ struct Sequences<'v, 'a> {
 pub(super) fn find(verifier: &mut Verifier) {
     if verifier.program.api.is_library {
         let state = &ManagedState::find(verifier.program);
-        phase(verifier.options, "sequences", || Sequences { verifier, state, trials: BTreeMap::new(), spent: 0 }.run());
+        let effort = verifier.effort.sequence_search(true);
+        let options = verifier.options;
+        let mut sequences = Sequences { verifier, state, trials: BTreeMap::new(), effort, spent: 0 };
+        phase(options, "sequences", || sequences.run());
     }
 }
 
@@ -49,13 +54,19 @@ impl Sequences<'_, '_> {
             return;
         }
         let planner = Planner::new(self.verifier.program, self.state, &self.verifier.schedule.cycles, &targets);
+        let doubted = self.doubted(&targets);
         for round in 0..ROUNDS {
+            self.effort = self.verifier.effort.sequence_search(round == 0);
             for wave in planner.entries().chunks(WAVE) {
                 if self.spent >= self.verifier.effort.all_sequence_steps() {
                     return;
                 }
-                let open = wave.iter().filter(|entry| targets.leads_to_wanted[**entry]);
-                let plans: Vec<Plan> = open.filter_map(|entry: &FunctionId| planner.plan(*entry, round)).collect();
+                let mut plans = Vec::new();
+                for &entry in wave.iter().filter(|entry| targets.leads_to_wanted[**entry]) {
+                    // The earlier searches have made single calls, but passed over checks that had a witness.
+                    let is_new = |plan: &Plan| !plan.is_single_call() || doubted.leads_to_wanted[entry];
+                    plans.extend(planner.plan(entry, round).filter(is_new));
+                }
                 self.try_creators(&targets, &plans);
                 let scripts: Vec<Script> = plans.into_iter().filter_map(|plan| self.with_hints(plan)).collect();
                 let found = self.search(&targets, &scripts);
@@ -84,6 +95,19 @@ impl Sequences<'_, '_> {
             }
         }
         with_leads(self.verifier, may_fail, wanted)
+    }
+
+    /// Those of the targets that have a witness already.
+    fn doubted(&self, targets: &Targets) -> Targets {
+        let program = self.verifier.program;
+        let mut wanted = program.by_function(FixedBitSet::new());
+        for (sym, check) in self.verifier.results.witnesses.keys() {
+            let function = program.index[sym];
+            if targets.wanted[function].contains(check.index()) {
+                wanted[function].grow_and_insert(check.index());
+            }
+        }
+        with_leads(self.verifier, targets.may_fail.clone(), wanted)
     }
 
     /// Many plans start alike, so the arguments that their creators accept are looked for once, a creator at a time.
@@ -120,7 +144,11 @@ impl Sequences<'_, '_> {
     /// Keeps the shortest witness against each check.
     fn search(&mut self, targets: &Targets, scripts: &[Script]) -> Vec<Found> {
         let verifier = &*self.verifier;
-        let effort = verifier.effort.sequence_search();
+        let effort = if scripts.iter().any(|script| script.is_trial) {
+            verifier.effort.sequence_search(false)
+        } else {
+            self.effort
+        };
         let search = |script| search_from(verifier, targets, Start::Script(script), effort);
         let outcomes: Vec<_> = scripts.par_iter().with_max_len(1).map(search).collect();
         let mut all = Vec::new();

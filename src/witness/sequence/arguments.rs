@@ -45,11 +45,7 @@ impl<'a> Maker<'a> {
     pub fn make(&self, name: &str, ty: &'a CType, before: Option<&Made>, depth: u32) -> Option<Made> {
         match &ty.shape {
             Shape::Number(Scalar::Int(int)) if int.bits > WIDEST_NUMBER => None,
-            Shape::Number(scalar @ Scalar::Int(_))
-                if matches!(before, Some(Made::Buffer(_))) && names::is_length(name) =>
-            {
-                Some(Made::Length(*scalar))
-            }
+            Shape::Number(scalar @ Scalar::Int(_)) if is_length_of(name, before) => Some(Made::Length(*scalar)),
             Shape::Number(scalar) => Some(Made::Number(*scalar)),
             Shape::Record(_) => self.plain_struct(ty, depth),
             Shape::Pointer(target) => self.pointer_to(target, depth),
@@ -133,6 +129,14 @@ impl<'a> Maker<'a> {
             }
         }
         found
+    }
+}
+
+fn is_length_of(name: &str, before: Option<&Made>) -> bool {
+    match before {
+        Some(Made::Buffer(element)) if element.is_const && element.name == "char" => names::is_string_length(name),
+        Some(Made::Buffer(_)) => names::is_length(name),
+        _ => false,
     }
 }
 

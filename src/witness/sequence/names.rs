@@ -46,6 +46,11 @@ pub fn is_length(name: &str) -> bool {
     name == "n" || words(name).iter().any(|word| LENGTHS.iter().any(|length| word.ends_with(length)))
 }
 
+/// A string needs no length, so a name like `header_size` after one is more likely about something else.
+pub fn is_string_length(name: &str) -> bool {
+    is_length(name) && (words(name).len() == 1 || name.to_lowercase().contains("len"))
+}
+
 /// Streams that share a struct with their users have them set `next_in` and `avail_in`, and the like.
 pub fn is_stream_field(name: &str) -> bool {
     matches!(name.split_once('_'), Some(("next" | "avail", "in" | "out")))

@@ -104,7 +104,7 @@ impl Touched {
 
 fn cell(program: &Program, place: &Place) -> Option<Cell> {
     match place.addr.root() {
-        Some(Object::Global(sym)) => Some(Cell::Global(sym)),
+        Some(Object::Global(sym)) if !program.globals.get(&sym)?.system => Some(Cell::Global(sym)),
         Some(_) => None,
         None => field_of(&program.shapes, place.access, place.within).map(Cell::Field),
     }

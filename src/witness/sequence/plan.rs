@@ -43,6 +43,10 @@ struct Draft<'a> {
 }
 
 impl Plan {
+    pub fn is_single_call(&self) -> bool {
+        self.calls.len() == 1
+    }
+
     pub fn creation(&self) -> &[ScriptCall] {
         &self.calls[..self.creators]
     }
@@ -54,6 +58,7 @@ fn can_be_called(program: &Program, id: FunctionId) -> bool {
         && program.linkage[id].entry == Entry::Free
         && program.analysed(function.sym).is_some()
         && function.name != "main"
+        && !function.name.starts_with('_')
         && !function.implicit_entry
         && function.signature.params.len() == function.body.params as usize
 }
@@ -150,7 +155,7 @@ impl<'a> Planner<'a> {
             }
             let kinds = self.kinds(function);
             let mut shared = draft.objects.iter().filter(|(kind, ..)| kinds.contains(kind)).peekable();
-            let is_related = shared.peek().is_some() || self.needs.shares_global(function, entry);
+            let is_related = shared.peek().is_some() || kinds.is_empty() && self.needs.shares_global(function, entry);
             let suits =
                 shared.all(|(kind, _, creator)| creators.suiting(self.program, kind, function).contains(creator));
             if is_related && suits && creators.makes(function).is_none() {

@@ -1,6 +1,7 @@
 //! Writes a witness as C: its objects and globals, stand-ins for outside calls, and a call to the entry.
 
 use super::places::{Presumed, inclusion, quoted};
+use super::sequence;
 use crate::core::{Instr, Scalar, Subject, Var};
 use crate::interp::{Replay, ReplayCall, ReplayCell, ReplayValue};
 use crate::link::Program;
@@ -136,8 +137,8 @@ impl<'a> Harness<'a> {
         self.calls.keys().flat_map(|name| self.symbols(name)).map(|symbol| format!("-Wl,--wrap={symbol}"))
     }
 
-    /// `home` is the file that defines the entry, and `command` is what compiles the harness.
-    pub fn text(&self, home: &str, command: &str, place: &Presumed) -> String {
+    /// `included` are the files that declare what it calls, and `command` is what compiles the harness.
+    pub fn text(&self, included: &[&str], command: &str, place: &Presumed) -> String {
         let mut text = format!(
             "{}{}\n * It exits with 1 while that line fails. Build it with\n *   {}\n */\n\
              #define main replay_main\n{}#undef main\n\n\
@@ -145,7 +146,7 @@ impl<'a> Harness<'a> {
             heading(self.finding),
             comment(&self.finding.message),
             comment(command),
-            inclusion(home),
+            included.iter().copied().map(inclusion).collect::<String>(),
         );
         let kinds: Vec<String> = self.kinds.iter().map(|kind| format!("replay_ends_with(kind, \"{kind}\")")).collect();
         let mut support = SUPPORT
@@ -162,6 +163,7 @@ impl<'a> Harness<'a> {
         text += "\n";
         text.extend(self.replay.objects.keys().map(|id| format!("static char *replay_{id};\n")));
         text.extend(self.calls.iter().map(|(name, calls)| self.stand_in(name, calls)));
+        text.extend(self.witness.sequence.iter().map(sequence::definitions));
         text + &self.globals() + &self.main() + "#pragma clang attribute pop\n"
     }
 
@@ -243,6 +245,9 @@ impl<'a> Harness<'a> {
     }
 
     fn call(&self) -> String {
+        if self.witness.sequence.is_some() {
+            return format!("{}()", sequence::FUNCTION);
+        }
         let entry = &self.program.functions[self.program.index[&self.witness.entry]];
         let name = if entry.name == "main" { "replay_main" } else { &entry.name };
         let signature = &entry.signature;

@@ -2,6 +2,7 @@
 
 mod harness;
 mod places;
+mod sequence;
 
 use crate::link::Program;
 use crate::report::Finding;
@@ -107,10 +108,13 @@ impl<'a> Runner<'a> {
         let mut flags = Runner::flags(home, witness.skipped_iterations > 1 << 20);
         flags.extend(LINK_FLAGS.split(' ').map(str::to_owned).chain(harness.link_flags()));
         flags.extend(["-iquote".to_owned(), ".".to_owned()]);
-        if !places::inclusion(&home.path).starts_with("#include") {
-            flags.extend(["-iquote".to_owned(), folder_of(&home.path)]);
+        let headers = witness.sequence.as_ref().and_then(|calls| sequence::headers(program, calls));
+        let links_home = headers.is_some();
+        let included = headers.unwrap_or_else(|| vec![&home.path]);
+        for path in included.iter().filter(|path| !places::inclusion(path).starts_with("#include")) {
+            flags.extend(["-iquote".to_owned(), folder_of(path)]);
         }
-        let others = self.sources.iter().filter(|source| *source != home).map(|source| &source.path);
+        let others = self.sources.iter().filter(|source| links_home || *source != home).map(|source| &source.path);
         let rest: Vec<String> = others.chain(&flags).map(|word| shell_word(word)).collect();
         let attempt = || {
             let folder = tempfile::tempdir_in(self.folder.path()).map_err(|error| error.to_string())?;
@@ -119,16 +123,20 @@ impl<'a> Runner<'a> {
             let command =
                 format!("{} {} {}", shell_word(&self.compiler), shell_word(&file.to_string_lossy()), rest.join(" "));
             let place = self.presumed(&finding.span, home, folder.path());
-            let text = harness.text(&home.path, &command, &place.unwrap_or(Presumed::as_written(&finding.span)));
+            let text = harness.text(&included, &command, &place.unwrap_or(Presumed::as_written(&finding.span)));
             std::fs::write(&file, text).map_err(|error| format!("cannot write {}: {error}", file.display()))?;
             let objects = self
                 .nearest_first(program, witness)
                 .into_iter()
                 .filter(|(source, _)| *source != home)
                 .map(|(_, object)| object);
-            let files = [&file].into_iter().chain(objects).map(|path| path.to_string_lossy().into_owned());
+            let mut files = vec![file.to_string_lossy().into_owned()];
+            if links_home {
+                files.extend(["-x", "c", &home.path, "-x", "none"].map(str::to_owned));
+            }
+            files.extend(objects.map(|path| path.to_string_lossy().into_owned()));
             let output = ["-o", &binary.to_string_lossy()].map(str::to_owned);
-            self.compile(&files.chain(flags.iter().cloned()).chain(output).collect::<Vec<_>>())?;
+            self.compile(&files.into_iter().chain(flags.iter().cloned()).chain(output).collect::<Vec<_>>())?;
             self.execute(&binary, folder.path(), witness).map_err(|error| format!("cannot run the harness: {error}"))
         };
         attempt().unwrap_or_else(Outcome::Broken)

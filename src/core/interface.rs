@@ -17,6 +17,7 @@ pub struct FileInterface {
     /// The project's own files that it includes directly.
     pub includes: Vec<String>,
     pub functions: Vec<DeclaredFunction>,
+    pub variables: Vec<String>,
     /// The structs and unions that it defines, if the unit uses them.
     pub records: Vec<RecordKey>,
 }

@@ -65,7 +65,9 @@ impl Rater<'_> {
         if self.needs_endless_count(witness) {
             return Some(Excuse::EndlessCount);
         }
-        if always || witness.from_outside || self.starts_from_main(witness) {
+        // Outside input is to blame only if the failure needs no odd argument beside it.
+        let needs_argument = witness.causes.iter().any(|cause| matches!(cause.root, Root::Parameter(_)));
+        if always || witness.from_outside && !needs_argument || self.starts_from_main(witness) {
             return None;
         }
         if witness.sequence.is_none() && self.forges_state(witness) {
@@ -118,7 +120,10 @@ impl Rater<'_> {
 
     /// Whether the failing values come from state that the library may never make.
     fn forges_state(&self, witness: &Witness) -> bool {
-        let is_managed = |cause: &&Cause| self.state.holds(self.located.program, cause);
+        // An object with one field that the library manages is the library's as a whole.
+        let inputs = witness.causes.iter().chain(&witness.conditions);
+        let roots: Vec<Root> = inputs.filter(|it| self.state.holds(self.located.program, it)).map(|it| it.root).collect();
+        let is_managed = |cause: &&Cause| cause.is_in_memory && roots.contains(&cause.root);
         if witness.causes.is_empty() {
             return witness.conditions.iter().any(|condition| is_managed(&condition));
         }

@@ -1,6 +1,6 @@
 //! Guesses what an operation is for, from what the code does with its operands and its result.
 
-use crate::core::{BitOp, CheckId, Comparison, Exit, Expr, Function, Instr, Op, Primitive, Scalar, Var};
+use crate::core::{BitOp, CheckId, Comparison, Exit, Expr, Function, Instr, Op, Primitive, Scalar, Sym, Var};
 use crate::link::Program;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,6 +14,10 @@ const HASH_FACTORS: [i128; 6] = [31, 33, 37, 101, 131, 65599];
 /// A constant with this many bits set and this many changes between neighbours is no size, mask or round number.
 const SCRAMBLING_BITS: u32 = 6;
 const SCRAMBLING_CHANGES: u32 = 10;
+/// A test against a limit up to this one may be for a class of characters.
+const ALPHABET: i128 = 26;
+/// How many operations may lie between a sum and the test for its wrapping.
+const TESTED_DISTANCE: u32 = 6;
 /// How many operations away a sign of mixing may be.
 const MIXING_DISTANCE: u32 = 4;
 
@@ -30,6 +34,12 @@ pub(super) struct Flows<'a> {
     mixed: FxHashSet<Var>,
     /// Those of which only the low bits are kept somewhere.
     masked: FxHashSet<Var>,
+    /// The orderings that branches test, other than the tests of loops.
+    orderings: Vec<(&'a Expr, &'a Expr)>,
+    /// The results of calls, each with the function that gave it.
+    readings: FxHashMap<Var, Sym>,
+    /// The results of subtractions that are held against an upper limit at once.
+    limited: FxHashSet<Var>,
     /// For those that are loaded or stored, where.
     loaded_from: FxHashMap<Var, &'a Expr>,
     stored_to: FxHashMap<Var, &'a Expr>,
@@ -46,6 +56,7 @@ impl<'a> Flows<'a> {
             measures: FxHashSet::default(),
             mixed: FxHashSet::default(),
             masked: FxHashSet::default(),
+orderings: Vec::new(), readings: FxHashMap::default(), limited: FxHashSet::default(),
             loaded_from: FxHashMap::default(),
             stored_to: FxHashMap::default(),
         };
@@ -53,15 +64,30 @@ impl<'a> Flows<'a> {
             flows.note_instr(program, instr);
         }
         let graph = &program.graphs[program.index[&function.sym]];
-        for head in graph.is_head.ones() {
-            if let Exit::Branch(Expr::Compare(op, _, a, b), ..) = &function.body.blocks[head].exit
-                && !matches!(op, Comparison::Eq | Comparison::Ne)
-            {
-                flows.note_measure(a);
-                flows.note_measure(b);
+        for (index, block) in function.body.blocks.iter().enumerate() {
+            if let Exit::Branch(Expr::Compare(op, _, left, right), ..) = &block.exit {
+                flows.note_test(*op, left, right, graph.is_head.contains(index));
             }
         }
         flows
+    }
+
+    fn note_test(&mut self, op: Comparison, left: &'a Expr, right: &'a Expr, is_loop: bool) {
+        let is_upper_limit = match op {
+            Comparison::Eq | Comparison::Ne => return,
+            Comparison::Lt | Comparison::Le => true,
+            // `size - 4 >= needed` is a common bug, and `c - '0' > 9` a common idiom.
+            Comparison::Gt | Comparison::Ge => matches!(right, Expr::Int(1..=ALPHABET)),
+        };
+        if let Expr::Var(var) = left && is_upper_limit {
+            self.limited.insert(*var);
+        }
+        if is_loop {
+            self.note_measure(left);
+            self.note_measure(right);
+        } else {
+            self.orderings.push((left, right));
+        }
     }
 
     fn note_instr(&mut self, program: &Program, instr: &'a Instr) {
@@ -82,6 +108,7 @@ impl<'a> Flows<'a> {
             Instr::Primitive(primitive) => self.note_operation(primitive),
             Instr::Declare(_, Some(size)) => self.note_measure(size),
             Instr::Call(call) => {
+                self.readings.extend(call.result.zip(call.direct()));
                 let sizes = call.direct().and_then(|sym| program.contract(sym)).map_or(&[][..], |it| &it.traits.sizes);
                 let is_allocator = call.direct().is_some_and(|sym| program.name(sym).to_lowercase().contains("alloc"));
                 for (position, (argument, _)) in (0..).zip(&call.args) {
@@ -137,9 +164,35 @@ impl<'a> Flows<'a> {
         self.loaded_from.get(&total).is_some_and(|from| self.stored_to.get(&operation.result) == Some(from))
     }
 
-    /// Whether the operation looks like a part of a hash, a cipher or a mask, and feeds no size, index or bound.
+    /// `x - low < count`, where a wrap fails the test, or `now() - start < delay`.
+    fn is_range_test(&self, operation: &Primitive) -> bool {
+        let [(minuend, _), (subtrahend, _)] = &operation.args[..] else { return false };
+        let is_offset = matches!(subtrahend, Expr::Int(_));
+        let is_elapsed = matches!(minuend, Expr::Var(now) if self.readings.contains_key(now));
+        let copies = reached(&self.later, operation.result, 1);
+        let is_limited = copies.iter().any(|var| self.limited.contains(var) && (*var == operation.result || !self.is_result(*var)));
+        operation.op == Op::Sub && (is_offset || is_elapsed) && is_limited
+    }
+
+    fn is_result(&self, var: Var) -> bool {
+        self.operations.values().any(|operation| operation.result == var)
+    }
+
+    /// Whether a sum, or a longer one that it is a part of, is compared with one of its terms.
+    fn is_tested_afterwards(&self, operation: &Primitive) -> bool {
+        let sums = reached(&self.later, operation.result, TESTED_DISTANCE);
+        let terms = reached(&self.earlier, operation.result, TESTED_DISTANCE);
+        let is_sum = |side: &Expr| matches!(side, Expr::Var(var) if sums.contains(var));
+        let is_term = |side: &Expr| matches!(side, Expr::Var(var) if terms.contains(var) && !sums.contains(var));
+        operation.op == Op::Add && self.orderings.iter().any(|(a, b)| is_sum(a) && is_term(b) || is_term(a) && is_sum(b))
+    }
+
+    /// Whether the operation is guarded, or looks like a part of a hash, a cipher or a mask and feeds no size, index or bound.
     pub fn looks_meant(&self, check: CheckId) -> bool {
         let Some(operation) = self.operations.get(&check) else { return false };
+        if self.is_range_test(operation) || self.is_tested_afterwards(operation) {
+            return true;
+        }
         if reached(&self.later, operation.result, u32::MAX).iter().any(|var| self.measures.contains(var)) {
             return false;
         }

@@ -5,7 +5,7 @@ use super::clang::{Cursor, File};
 use crate::core::interface::{DeclaredFunction, FileInterface, Interface};
 use clang_sys::{
     CXCursor_FunctionDecl, CXCursor_InclusionDirective, CXCursor_MacroDefinition, CXCursor_MacroExpansion,
-    CXCursor_StructDecl, CXCursor_UnionDecl,
+    CXCursor_StructDecl, CXCursor_UnionDecl, CXCursor_VarDecl,
 };
 
 impl<'u> Reader<'u> {
@@ -46,6 +46,7 @@ impl<'u> Reader<'u> {
                 is_external: cursor.is_external(),
                 is_hidden: cursor.is_hidden(),
             }),
+            CXCursor_VarDecl => file.variables.push(cursor.name()),
             CXCursor_StructDecl | CXCursor_UnionDecl if cursor.is_definition() => {
                 if let Some(&index) = self.records.get(&cursor.canonical().identity()) {
                     file.records.push(self.unit.types.records[index as usize].key);

@@ -65,12 +65,19 @@ impl ManagedState {
 
     /// Whether only the library could have put a witness's input where it is.
     pub fn holds(&self, program: &Program, cause: &Cause) -> bool {
-        let is_in_managed_global = matches!(cause.root, Root::Global(sym) if self.written_globals.contains(&sym));
+        let is_in_managed_global = matches!(cause.root, Root::Global(sym) if self.is_managed_global(program, sym));
         is_in_managed_global || cause.fields.iter().any(|field| self.is_managed(program, *field))
+    }
+
+    fn is_managed_global(&self, program: &Program, sym: Sym) -> bool {
+        self.written_globals.contains(&sym) || program.api.hides_global(program.name(sym))
     }
 
     pub(super) fn is_managed(&self, program: &Program, field: Alias) -> bool {
         let Alias::Field(record, _) = field else { return false };
+        if record == RecordKey::PUNNED {
+            return self.created.contains(&record);
+        }
         program.api.hides(record) || self.created.contains(&record) && self.written_fields.contains(&field)
     }
 }

@@ -11,6 +11,8 @@ use std::path::Path;
 /// A header or folder with one of these words in its name is not meant for users.
 const PRIVATE_WORDS: [&str; 4] = ["impl", "internal", "priv", "private"];
 
+const MOST_LEFTOVERS: usize = 2;
+
 fn is_header(path: &str) -> bool {
     Path::new(path).extension().is_some_and(|extension| extension == "h")
 }
@@ -65,14 +67,27 @@ pub(super) fn find(program: &Program, api: &Api, users: &Users, layout: &Layout)
         Some(is_public) => roots.extend(offers.keys().copied().filter(|path| is_public(path))),
         None => {
             roots.extend(candidates().map(|(path, _)| *path).filter(|path| is_under_include(path)));
+            roots.extend(offering(&|it| users.is_only_for_clients(it)));
+            let with_unused = offering(&|it| it.external && users.is_unused(it));
+            for &path in &with_unused {
+                let builds_on_another = with_includes(program, vec![path]).iter().any(|other| other != path && with_unused.contains(&other.as_str()));
+                if !builds_on_another || !has_only_leftovers(program, users, &offers[path]) {
+                    roots.push(path);
+                }
+            }
             // Private headers often have inline helpers that happen to be unused, so those are the last resort.
-            roots.extend(offering(&|it| users.is_only_for_clients(it) || it.external && users.is_unused(it)));
             if roots.is_empty() && !program.functions.iter().any(|it| it.external && !api.is_client(it)) {
                 roots = offering(&|it| users.is_unused(it));
             }
         }
     }
     with_includes(program, roots)
+}
+
+/// Whether a header's unused functions are so few that they are more likely dead code than a service to users.
+fn has_only_leftovers(program: &Program, users: &Users, offered: &BTreeSet<FunctionId>) -> bool {
+    let unused = offered.iter().filter(|id| users.is_unused(&program.functions[**id])).count();
+    unused <= MOST_LEFTOVERS && 2 * unused <= offered.len()
 }
 
 fn is_under_include(path: &str) -> bool {

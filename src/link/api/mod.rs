@@ -31,6 +31,8 @@ pub struct Api {
     public: FxHashSet<FunctionId>,
     /// The structs that the project defines, but in no public header.
     hidden_records: FxHashSet<RecordKey>,
+    /// The variables that the public headers declare.
+    public_globals: FxHashSet<String>,
 }
 
 /// Who names each function, by a call or by taking its address.
@@ -56,6 +58,11 @@ impl Api {
     pub fn hides(&self, record: RecordKey) -> bool {
         self.hidden_records.contains(&record)
     }
+
+    /// The same, for a variable.
+    pub fn hides_global(&self, name: &str) -> bool {
+        !self.public_headers.is_empty() && !self.public_globals.contains(name)
+    }
 }
 
 pub(super) fn find(program: &Program, layout: &Layout) -> Api {
@@ -73,6 +80,11 @@ pub(super) fn find(program: &Program, layout: &Layout) -> Api {
     api.public = is_public.iter_enumerated().filter(|(_, is_public)| **is_public).map(|(id, _)| id).collect();
     if !api.public_headers.is_empty() {
         api.hidden_records = hidden_records(program, &api.public_headers);
+    }
+    for file in program.interfaces.iter().flat_map(|interface| &interface.files) {
+        if api.public_headers.contains(&file.path) {
+            api.public_globals.extend(file.variables.iter().cloned());
+        }
     }
     api
 }

@@ -122,7 +122,8 @@ impl Rater<'_> {
     fn forges_state(&self, witness: &Witness) -> bool {
         // An object with one field that the library manages is the library's as a whole.
         let inputs = witness.causes.iter().chain(&witness.conditions);
-        let roots: Vec<Root> = inputs.filter(|it| self.state.holds(self.located.program, it)).map(|it| it.root).collect();
+        let roots: Vec<Root> =
+            inputs.filter(|it| self.state.holds(self.located.program, it)).map(|it| it.root).collect();
         let is_managed = |cause: &&Cause| cause.is_in_memory && roots.contains(&cause.root);
         if witness.causes.is_empty() {
             return witness.conditions.iter().any(|condition| is_managed(&condition));

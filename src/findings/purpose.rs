@@ -56,7 +56,9 @@ impl<'a> Flows<'a> {
             measures: FxHashSet::default(),
             mixed: FxHashSet::default(),
             masked: FxHashSet::default(),
-orderings: Vec::new(), readings: FxHashMap::default(), limited: FxHashSet::default(),
+            orderings: Vec::new(),
+            readings: FxHashMap::default(),
+            limited: FxHashSet::default(),
             loaded_from: FxHashMap::default(),
             stored_to: FxHashMap::default(),
         };
@@ -79,7 +81,9 @@ orderings: Vec::new(), readings: FxHashMap::default(), limited: FxHashSet::defau
             // `size - 4 >= needed` is a common bug, and `c - '0' > 9` a common idiom.
             Comparison::Gt | Comparison::Ge => matches!(right, Expr::Int(1..=ALPHABET)),
         };
-        if let Expr::Var(var) = left && is_upper_limit {
+        if let Expr::Var(var) = left
+            && is_upper_limit
+        {
             self.limited.insert(*var);
         }
         if is_loop {
@@ -170,7 +174,8 @@ orderings: Vec::new(), readings: FxHashMap::default(), limited: FxHashSet::defau
         let is_offset = matches!(subtrahend, Expr::Int(_));
         let is_elapsed = matches!(minuend, Expr::Var(now) if self.readings.contains_key(now));
         let copies = reached(&self.later, operation.result, 1);
-        let is_limited = copies.iter().any(|var| self.limited.contains(var) && (*var == operation.result || !self.is_result(*var)));
+        let is_limited =
+            copies.iter().any(|var| self.limited.contains(var) && (*var == operation.result || !self.is_result(*var)));
         operation.op == Op::Sub && (is_offset || is_elapsed) && is_limited
     }
 
@@ -184,7 +189,8 @@ orderings: Vec::new(), readings: FxHashMap::default(), limited: FxHashSet::defau
         let terms = reached(&self.earlier, operation.result, TESTED_DISTANCE);
         let is_sum = |side: &Expr| matches!(side, Expr::Var(var) if sums.contains(var));
         let is_term = |side: &Expr| matches!(side, Expr::Var(var) if terms.contains(var) && !sums.contains(var));
-        operation.op == Op::Add && self.orderings.iter().any(|(a, b)| is_sum(a) && is_term(b) || is_term(a) && is_sum(b))
+        operation.op == Op::Add
+            && self.orderings.iter().any(|(a, b)| is_sum(a) && is_term(b) || is_term(a) && is_sum(b))
     }
 
     /// Whether the operation is guarded, or looks like a part of a hash, a cipher or a mask and feeds no size, index or bound.

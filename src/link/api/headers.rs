@@ -70,7 +70,9 @@ pub(super) fn find(program: &Program, api: &Api, users: &Users, layout: &Layout)
             roots.extend(offering(&|it| users.is_only_for_clients(it)));
             let with_unused = offering(&|it| it.external && users.is_unused(it));
             for &path in &with_unused {
-                let builds_on_another = with_includes(program, vec![path]).iter().any(|other| other != path && with_unused.contains(&other.as_str()));
+                let builds_on_another = with_includes(program, vec![path])
+                    .iter()
+                    .any(|other| other != path && with_unused.contains(&other.as_str()));
                 if !builds_on_another || !has_only_leftovers(program, users, &offers[path]) {
                     roots.push(path);
                 }

@@ -1,15 +1,21 @@
-//! Finds a `requires` that would prove an open check, by running the function under it.
+//! Finds a weak `requires` that would prove an open check: the operation's own condition, or else ranges for the
+//! parameters, which are tried by running the function under them.
+
+mod exact;
 
 use super::runs::Request;
 use super::{Verifier, phase};
-use crate::core::{CheckId, Function, FunctionId, Var};
+use crate::core::{CheckId, Function, FunctionId, Instr, Var};
 use crate::logic::range::Range;
 use crate::verify::facts::{Bounds, CheckKey, Mode, Status};
+use exact::Exact;
 use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
 /// Larger functions would cost more than the hint is worth.
 const SIZE_LIMIT: usize = 400;
 const MOST_PARAMS: usize = 6;
+const MOST_BITS: u32 = 64;
+/// Where the search starts. Each upper bound is one below a power of two.
 const RANGES: [Range; 3] = [Range::new(0, 32767), Range::new(1, 32767), Range::new(1, 15)];
 
 /// Checks that are proved if these parameters are bounded.
@@ -36,21 +42,51 @@ pub(super) fn find(verifier: &mut Verifier) {
 
 impl Suggester<'_> {
     fn suggest(&self) -> Vec<(CheckKey, String)> {
-        let body = &self.function.body;
-        let params: Vec<Var> = body.parameters().filter(|param| self.is_worth_bounding(*param)).collect();
-        let is_small = body.size() <= SIZE_LIMIT.min(self.verifier.effort.size_limit());
-        let has_contract = self.verifier.program.contract(self.function.sym).is_some();
-        if params.is_empty() || params.len() > MOST_PARAMS || !is_small || has_contract {
+        if self.verifier.program.contract(self.function.sym).is_some() {
             return Vec::new();
         }
         let mut open = self.open_checks();
+        if open.is_empty() {
+            return Vec::new();
+        }
+        let mut found = self.exact_conditions(&open);
+        open.retain(|check| found.iter().all(|(other, _)| other != check));
+        found.extend(self.ranges(open));
+        found
+            .into_iter()
+            .map(|(check, condition)| ((self.function.sym, check), format!("requires {condition};")))
+            .collect()
+    }
+
+    fn exact_conditions(&self, open: &[CheckId]) -> Vec<(CheckId, String)> {
+        let exact = Exact::new(&self.function.body, &self.verifier.results.statuses[self.id]);
+        let mut found = Vec::new();
+        for instr in self.function.body.instrs() {
+            let Instr::Primitive(operation) = instr else { continue };
+            for check in instr.checks().filter(|check| open.contains(check)) {
+                found.extend(exact.condition(operation, check).map(|condition| (check, condition)));
+            }
+        }
+        found
+    }
+
+    fn ranges(&self, mut open: Vec<CheckId>) -> Vec<(CheckId, String)> {
+        let body = &self.function.body;
+        let params: Vec<Var> = body.parameters().filter(|param| self.is_worth_bounding(*param)).collect();
+        let is_small = body.size() <= SIZE_LIMIT.min(self.verifier.effort.size_limit());
+        if params.is_empty() || params.len() > MOST_PARAMS || !is_small {
+            return Vec::new();
+        }
         let mut found = Vec::new();
         for range in RANGES {
             let checks = self.proved_with(&params, range, &open);
             open.retain(|check| !checks.contains(check));
             for helped in self.with_fewest_params(Helped { params: params.clone(), checks }, range) {
-                let clause = self.clause(&helped.params, range);
-                found.extend(helped.checks.into_iter().map(|check| ((self.function.sym, check), clause.clone())));
+                if helped.checks.is_empty() {
+                    continue;
+                }
+                let condition = self.condition(&helped.params, self.widest(&helped, range));
+                found.extend(helped.checks.into_iter().map(|check| (check, condition.clone())));
             }
         }
         found
@@ -90,6 +126,24 @@ impl Suggester<'_> {
         groups
     }
 
+    /// Raises the upper bound by powers of two, as far as the checks stay proved.
+    fn widest(&self, helped: &Helped, range: Range) -> Range {
+        let up_to = |bits: u32| Range::new(range.lo, (1 << bits) - 1);
+        let types = helped.params.iter().filter_map(|param| self.function.body.type_of(*param).int());
+        let mut good = range.hi.count_ones();
+        let mut too_wide =
+            types.map(|ty| u32::from(ty.bits) - u32::from(ty.signed)).min().unwrap_or(0).min(MOST_BITS) + 1;
+        while good + 1 < too_wide {
+            let middle = good.midpoint(too_wide);
+            if self.proved_with(&helped.params, up_to(middle), &helped.checks).len() == helped.checks.len() {
+                good = middle;
+            } else {
+                too_wide = middle;
+            }
+        }
+        up_to(good)
+    }
+
     fn proved_with(&self, bounded: &[Var], range: Range, among: &[CheckId]) -> Vec<CheckId> {
         if bounded.is_empty() || among.is_empty() {
             return Vec::new();
@@ -107,9 +161,9 @@ impl Suggester<'_> {
         among.iter().copied().filter(is_proved).collect()
     }
 
-    fn clause(&self, params: &[Var], range: Range) -> String {
+    fn condition(&self, params: &[Var], range: Range) -> String {
         let bounds: Vec<String> =
             params.iter().map(|param| format!("{} <= {} <= {}", range.lo, self.name(*param), range.hi)).collect();
-        format!("requires {};", bounds.join(" && "))
+        bounds.join(" && ")
     }
 }

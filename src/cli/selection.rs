@@ -103,6 +103,7 @@ impl Selection {
             sources,
             entries: if self.entries.is_empty() { &config.entries } else { &self.entries }.clone(),
             rules: Rule::all().iter().copied().filter(is_on).collect(),
+            layout: config.layout.clone(),
             side_files,
             effort: self.effort.or(config.effort).map_or(1, NonZeroU32::get),
             cache_folder: self.cache_folder(),

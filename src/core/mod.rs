@@ -309,6 +309,8 @@ pub struct Check {
 pub enum Intent {
     /// The `wraps` annotation at this site.
     Wraps(Site),
+    WrappingMacro,
+    WrappingFile,
     Ioc,
     NoSanitize,
     CarryTest,

@@ -170,6 +170,8 @@ pub struct Unit {
     pub definitions: Vec<(Sym, Definition, Span)>,
     pub layouts: Layouts,
     pub interface: Interface,
+    /// The `#define`s that have a `wraps` annotation.
+    pub wrapping_macros: Vec<Span>,
     pub shapes: Shapes,
     pub naming: Naming,
     pub field_names: Vec<(Alias, String)>,

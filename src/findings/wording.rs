@@ -207,6 +207,8 @@ fn describe_basis(basis: Basis) -> &'static str {
 fn describe_intent(intent: Intent) -> &'static str {
     match intent {
         Intent::Wraps(_) => "a `wraps` annotation covers it",
+        Intent::WrappingMacro => "a `wraps` annotation on its macro covers it",
+        Intent::WrappingFile => "the settings say that this file wraps",
         Intent::Ioc => "it does so only in an `ioc` case",
         Intent::NoSanitize => "the function is marked `no_sanitize`",
         Intent::CarryTest => "the result is tested for wrapping",

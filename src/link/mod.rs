@@ -10,6 +10,7 @@ pub mod formats;
 mod frees;
 mod hidden;
 mod obligations;
+mod permissions;
 mod pointers;
 mod privacy;
 mod punning;
@@ -106,6 +107,7 @@ pub fn link(mut units: Vec<Unit>, entries: &[String], layout: &api::Layout) -> P
     symbols::doubt_first_values(&mut units);
     let unseen = symbols::separate(&mut units);
     let mut program = Program::default();
+    let wrapping_macros: Vec<Span> = units.iter().flat_map(|unit| &unit.wrapping_macros).cloned().collect();
     let any_failed = units.iter().any(|unit| unit.failed);
     program.privacy = privacy::gather(&units);
     program.target = units.iter().find(|unit| !unit.failed).map_or(Target::default(), |unit| unit.target);
@@ -117,8 +119,10 @@ pub fn link(mut units: Vec<Unit>, entries: &[String], layout: &api::Layout) -> P
     punning::merge(&mut program);
     program.linkage.resize_with(program.functions.len(), Linkage::default);
     hidden::apply(&mut program);
+    permissions::apply(&mut program, &wrapping_macros, layout.wrapping_files.as_ref());
     sizes::instrument(&mut program);
     program.api = api::find(&program, layout);
+    program.problems.extend(api::problem(&program.api, layout));
     entries::find(&mut program, entries, &entries::Gaps { unseen, any_failed });
     escapes::find(&mut program);
     pointers::resolve(&mut program);

@@ -62,6 +62,17 @@ fn trails_other_code(unit: &TranslationUnit, annotation: Extent, code_start: u32
     follows_code && after.contains(&b'\n')
 }
 
+/// The offset of a `#define` that directly follows an annotation with a line of its own.
+pub(super) fn next_define(unit: &TranslationUnit, annotation: Extent) -> Option<u32> {
+    let rest = unit.files.get(annotation.file.index())?.source.bytes.get(annotation.end as usize..)?;
+    let mut tokens = text::tokens(rest);
+    let hash = tokens.next()?;
+    let word = tokens.next()?;
+    let at = annotation.end + hash.start as u32;
+    let is_define = &rest[hash] == b"#" && &rest[word] == b"define";
+    (is_define && !trails_other_code(unit, annotation, at)).then_some(at)
+}
+
 pub(super) fn is_about_function(unit: &TranslationUnit, annotation: Extent, head: Extent, name: &str) -> bool {
     if annotation.start >= head.start {
         return true;

@@ -92,7 +92,14 @@ impl<'a> Lowering<'a> {
                 let extent = Extent { file: index, start, end };
                 let broken = !errors.is_empty();
                 self.report(file, errors);
-                self.annotations.push(Annotation { extent, used: items.is_empty() && !broken, items, broken });
+                let mut used = items.is_empty() && !broken;
+                if let [Item { kind: ItemKind::Wraps, .. }] = items[..]
+                    && let Some(at) = adjacency::next_define(tree, extent)
+                {
+                    self.unit.wrapping_macros.push(file.span(at, at));
+                    used = true;
+                }
+                self.annotations.push(Annotation { extent, used, items, broken });
             }
         }
         self.unit.definitions = definitions::resolve(&mut self.cx, &defining, false, &mut self.unit.problems);

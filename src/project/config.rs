@@ -1,18 +1,19 @@
 //! `overproof.toml`.
 
+use super::patterns::Patterns;
 use super::places::{Place, Relocation};
 use super::{flags, identity, shown};
+use crate::link::api::{Layout, Paths};
 use crate::report::Level;
 use crate::rule::Rule;
-use crate::scan::display_path;
 use crate::source::files::read_text;
 use crate::source::{Problem, SourceFile, Span, suggestion};
-use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::num::{NonZeroU32, NonZeroU64};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use toml::Spanned;
 
 const FILE_NAME: &str = "overproof.toml";
@@ -56,13 +57,25 @@ pub struct Config {
     pub fail_on: Option<FailOn>,
     pub effort: Option<NonZeroU32>,
     pub timeout: Option<NonZeroU64>,
+    api: ApiSettings,
+    wraps: Option<Vec<Spanned<String>>>,
+    #[serde(skip)]
+    pub layout: Layout,
     /// The file's folder, or the current one if there is no file.
     #[serde(skip)]
     pub folder: PathBuf,
     #[serde(skip)]
-    pub excludes: Excludes,
+    pub excludes: Patterns,
     #[serde(skip)]
     pub flags: Vec<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct ApiSettings {
+    headers: Option<Vec<Spanned<String>>>,
+    clients: Option<Vec<Spanned<String>>>,
+    infer: Option<bool>,
 }
 
 impl Config {
@@ -91,13 +104,21 @@ impl Config {
             }
             config.flags = kept;
         }
-        let mut patterns = GlobSetBuilder::new();
-        for pattern in &config.exclude {
-            let glob = GlobBuilder::new(&anchored(pattern.get_ref())).literal_separator(true).build();
-            patterns.add(glob.map_err(|error| Problem::error(place(pattern.span()), error.kind().to_string()))?);
-        }
-        let patterns = patterns.build().map_err(|error| Problem::error(Span::whole(&path), error.to_string()))?;
-        Ok(Config { excludes: Excludes { folder: folder.clone(), patterns }, folder, ..config })
+        let compile = |patterns: &[Spanned<String>]| Patterns::new(patterns, &folder, &file);
+        let paths = |patterns: &Option<Vec<Spanned<String>>>| -> Result<Option<Paths>, Problem> {
+            let Some(patterns) = patterns else { return Ok(None) };
+            let patterns = compile(patterns)?;
+            Ok(Some(Arc::new(move |path| patterns.matches(path))))
+        };
+        config.layout = Layout {
+            public_headers: paths(&config.api.headers)?,
+            clients: paths(&config.api.clients)?,
+            is_ignored: config.api.infer == Some(false),
+            wrapping_files: paths(&config.wraps)?,
+        };
+        config.excludes = compile(&config.exclude)?;
+        config.folder = folder;
+        Ok(config)
     }
 }
 
@@ -123,32 +144,4 @@ fn mistake(span: Span, message: &str) -> Problem {
     let help = suggestion(&word.to_lowercase(), known.iter().copied())
         .unwrap_or_else(|| format!("expected one of {}", known.join(", ")));
     Problem::error(span, format!("unknown {kind} `{word}`")).with_help(help)
-}
-
-/// As in `.gitignore`, a pattern without a slash matches at any depth.
-fn anchored(pattern: &str) -> String {
-    let pattern = pattern.trim_end_matches('/');
-    if pattern.contains('/') {
-        pattern.trim_start_matches("./").trim_start_matches('/').to_owned()
-    } else {
-        format!("**/{pattern}")
-    }
-}
-
-#[derive(Default)]
-pub struct Excludes {
-    folder: PathBuf,
-    patterns: GlobSet,
-}
-
-impl Excludes {
-    /// Whether a pattern matches the path or a folder that it is in.
-    pub fn matches(&self, path: &str) -> bool {
-        if self.patterns.is_empty() {
-            return false;
-        }
-        let whole = std::env::current_dir().unwrap_or_default().join(display_path(path));
-        let inside = whole.strip_prefix(&self.folder).into_iter().flat_map(Path::ancestors);
-        inside.filter(|part| !part.as_os_str().is_empty()).any(|part| self.patterns.is_match(part))
-    }
 }

@@ -1,6 +1,6 @@
 //! Finds the C files of a folder that has no compile database, and guesses their include folders.
 
-use super::config::Excludes;
+use super::patterns::Patterns;
 use super::{identity, shown};
 use crate::scan::Source;
 use crate::source::files::read_bytes;
@@ -31,7 +31,7 @@ struct Tree {
     includes: HashMap<PathBuf, Vec<Include>>,
 }
 
-pub fn sources(folder: &Path, excludes: &Excludes, problems: &mut Vec<Problem>) -> Vec<Source> {
+pub fn sources(folder: &Path, excludes: &Patterns, problems: &mut Vec<Problem>) -> Vec<Source> {
     let files = walk(folder, problems);
     let mut tree = Tree {
         by_name: HashMap::new(),

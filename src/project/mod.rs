@@ -7,15 +7,16 @@ mod database;
 mod fitting;
 mod flags;
 mod folder;
+mod patterns;
 mod places;
 
 pub use folder::HARNESS_START;
 
 use crate::scan::{Source, display_path};
 use crate::source::{Problem, Severity, Span};
-use config::Excludes;
 use database::Database;
 use fitting::Fitter;
+use patterns::Patterns;
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
@@ -25,7 +26,7 @@ pub struct Request<'a> {
     pub database: Option<&'a str>,
     /// The project's top folder, where a database is looked for.
     pub root: &'a Path,
-    pub excludes: &'a Excludes,
+    pub excludes: &'a Patterns,
     /// It replaces the target of every build.
     pub target: Option<&'a str>,
     /// Flags of the build that get no warning.

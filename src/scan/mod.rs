@@ -33,6 +33,7 @@ pub struct Scan {
     pub sources: Vec<Source>,
     /// If there are none, the default entry points are used.
     pub entries: Vec<String>,
+    pub layout: link::api::Layout,
     pub rules: BTreeSet<Rule>,
     pub side_files: Vec<SpecFile>,
     /// Multiplies every budget.
@@ -75,7 +76,7 @@ impl Scan {
         keywords::explain(&self.sources, &mut units);
         let sources: BTreeSet<String> = units.iter().flat_map(|unit| &unit.sources).cloned().collect();
         let mut problems = self.side_file_problems(&units);
-        let program = timings::phase("link", || link::link(units, &self.entries, &link::api::Layout::default()));
+        let program = timings::phase("link", || link::link(units, &self.entries, &self.layout));
         let options = verify::Options {
             rules: &self.rules,
             effort: self.effort,
@@ -186,6 +187,7 @@ mod tests {
         let scan = Scan {
             sources: vec![Source { path: file.path().display().to_string(), arguments: Vec::new() }],
             entries: Vec::new(),
+            layout: link::api::Layout::default(),
             rules: [Rule::SignedOverflow].into(),
             side_files: Vec::new(),
             effort: 1,

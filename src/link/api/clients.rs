@@ -76,7 +76,7 @@ pub(super) fn find(program: &Program, layout: &Layout) -> BTreeSet<String> {
     let programs = programs(program);
     let mut clients = BTreeSet::new();
     for file in program.interfaces.iter().flat_map(|interface| &interface.files) {
-        let is_client = match layout.clients {
+        let is_client = match &layout.clients {
             Some(is_client) => is_client(&file.path),
             None => programs.contains(file.path.as_str()) || is_named_as_client(&file.path, shared),
         };

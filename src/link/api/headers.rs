@@ -63,7 +63,7 @@ pub(super) fn find(program: &Program, api: &Api, users: &Users, layout: &Layout)
         candidates().filter(|(_, offered)| offered.iter().any(is_offered)).map(|(path, _)| *path).collect()
     };
     let mut roots: Vec<&str> = Vec::new();
-    match layout.public_headers {
+    match &layout.public_headers {
         Some(is_public) => roots.extend(offers.keys().copied().filter(|path| is_public(path))),
         None => {
             roots.extend(candidates().map(|(path, _)| *path).filter(|path| is_under_include(path)));

@@ -5,19 +5,23 @@ mod headers;
 
 use super::Program;
 use crate::core::{Function, FunctionId, RecordKey, Sym};
+use crate::source::Problem;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// Tells whether a path is among some that the project has named.
-pub type Paths<'a> = &'a (dyn Fn(&str) -> bool + Sync);
+pub type Paths = Arc<dyn Fn(&str) -> bool + Send + Sync>;
 
 /// What the project says in place of the defaults.
-#[derive(Clone, Copy, Default)]
-pub struct Layout<'a> {
-    pub public_headers: Option<Paths<'a>>,
-    pub clients: Option<Paths<'a>>,
+#[derive(Clone, Default)]
+pub struct Layout {
+    pub public_headers: Option<Paths>,
+    pub clients: Option<Paths>,
     /// Whether to look for no library at all, so that all entries are alike and their memory is free.
     pub is_ignored: bool,
+    /// The files whose unsigned arithmetic is meant to wrap.
+    pub wrapping_files: Option<Paths>,
 }
 
 #[derive(Debug, Default)]
@@ -87,6 +91,15 @@ pub(super) fn find(program: &Program, layout: &Layout) -> Api {
         }
     }
     api
+}
+
+/// A pattern that matches nothing would silently leave the library without a public header.
+pub(super) fn problem(api: &Api, layout: &Layout) -> Option<Problem> {
+    if layout.public_headers.is_none() || layout.is_ignored || !api.public_headers.is_empty() {
+        return None;
+    }
+    let problem = Problem::warning(None, "`api.headers` matches no header that the scanned files include");
+    Some(problem.with_help("its patterns start from the folder of overproof.toml".to_owned()))
 }
 
 impl Users {

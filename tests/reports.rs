@@ -21,8 +21,9 @@ const HOSTILE_COMMENT: &str = "/* </script><script>document.title = 'run'</scrip
 #[test]
 fn text_shows_the_operands_the_witness_and_the_macro() {
     let run = Project::new(&[("a.c", THROUGH_A_CALL)]).run(&["check"]);
-    // Suggested contracts depend on the search's tuning.
-    let lines: Vec<_> = run.stdout.lines().filter(|line| !line.contains("= help:")).collect();
+    // Suggested contracts depend on the search's tuning, and the target on the machine.
+    let lines: Vec<_> =
+        run.stdout.lines().filter(|line| !line.contains("= help:") && !line.starts_with("target:")).collect();
     insta::assert_snapshot!(lines.join("\n"));
 }
 

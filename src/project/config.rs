@@ -115,6 +115,7 @@ impl Config {
             clients: paths(&config.api.clients)?,
             is_ignored: config.api.infer == Some(false),
             wrapping_files: paths(&config.wraps)?,
+            excluded: paths(&Some(config.exclude.clone()))?,
         };
         config.excludes = compile(&config.exclude)?;
         config.folder = folder;

@@ -26,11 +26,12 @@ pub(super) fn has_inline_code(program: &Program) -> bool {
 }
 
 fn hidden_names(program: &Program) -> FxHashSet<&str> {
-    let declared = files(program).flat_map(|file| &file.functions);
-    declared
-        .filter(|function| function.is_external && function.is_hidden)
-        .map(|function| function.name.as_str())
-        .collect()
+    let external = || files(program).flat_map(|file| &file.functions).filter(|function| function.is_external);
+    // Some targets hide every function by default, which says nothing about any one of them.
+    if external().all(|function| function.is_hidden) {
+        return FxHashSet::default();
+    }
+    external().filter(|function| function.is_hidden).map(|function| function.name.as_str()).collect()
 }
 
 /// For each header, the defined functions that it lets those who include it call.
@@ -56,7 +57,9 @@ pub(super) fn offers(program: &Program) -> BTreeMap<&str, BTreeSet<FunctionId>> 
 
 pub(super) fn find(program: &Program, api: &Api, users: &Users, layout: &Layout) -> BTreeSet<String> {
     let offers = offers(program);
-    let candidates = || offers.iter().filter(|(path, _)| !api.clients.contains(**path) && !is_named_private(path));
+    let is_excluded = |path: &str| layout.excluded.as_ref().is_some_and(|is_excluded| is_excluded(path));
+    let may_be_public = |path: &str| !api.clients.contains(path) && !is_named_private(path) && !is_excluded(path);
+    let candidates = || offers.iter().filter(|(path, _)| may_be_public(path));
     let offering = |is_for_users: &dyn Fn(&Function) -> bool| -> Vec<&str> {
         let is_offered =
             |id: &FunctionId| !api.is_client(&program.functions[*id]) && is_for_users(&program.functions[*id]);
@@ -118,8 +121,10 @@ fn with_includes<'p>(program: &'p Program, mut pending: Vec<&'p str>) -> BTreeSe
 
 pub(super) fn public_functions(program: &Program, api: &Api, users: &Users) -> ByFunction<bool> {
     let mut is_public = program.by_function(false);
+    let mut is_in_header = program.by_function(false);
     for (path, offered) in offers(program) {
         for id in offered {
+            is_in_header[id] = true;
             is_public[id] |= api.public_headers.contains(path) && !api.is_client(&program.functions[id]);
         }
     }
@@ -127,8 +132,9 @@ pub(super) fn public_functions(program: &Program, api: &Api, users: &Users) -> B
     let hidden = hidden_names(program);
     for (id, function) in program.functions.iter_enumerated() {
         let can_be_linked = function.external && !function.system && !hidden.contains(function.name.as_str());
-        // A client that declares a function for itself shows that users can.
-        if can_be_linked && !api.is_client(function) && (!has_header || users.is_only_for_clients(function)) {
+        // A client that declares a function for itself shows that users can. One that nobody names has no other use.
+        let is_for_users = users.is_only_for_clients(function) || (users.is_unused(function) && !is_in_header[id]);
+        if can_be_linked && !api.is_client(function) && (!has_header || is_for_users) {
             is_public[id] = true;
         }
     }

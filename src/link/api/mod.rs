@@ -22,6 +22,8 @@ pub struct Layout {
     pub is_ignored: bool,
     /// The files whose unsigned arithmetic is meant to wrap.
     pub wrapping_files: Option<Paths>,
+    /// The files that are left out of the report. They are somebody else's, so they offer nothing to users.
+    pub excluded: Option<Paths>,
 }
 
 #[derive(Debug, Default)]

@@ -55,3 +55,17 @@ struct gauge *gauge_new(void) { return calloc(1, sizeof(struct gauge)); }
 /*@ requires 0 <= scale && scale <= 100; @*/
 void gauge_set(struct gauge *gauge, int scale) { gauge->scale = scale; }
 int gauge_read(const struct gauge *gauge) { return gauge->scale * 1000; } //= signed-overflow quiet
+
+/* An item is linked once, so it never follows itself. */
+struct node { struct node *next; };
+struct node *node_new(void) { return calloc(1, sizeof(struct node)); }
+void node_link(struct node *list, struct node *item)
+{
+    item->next = list->next;
+    list->next = item;
+}
+int node_spread(const struct node *list)
+{
+    const struct node *item = list->next;
+    return item ? 100 / (item->next != item) : 0; //= division-by-zero quiet
+}

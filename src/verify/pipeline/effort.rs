@@ -55,7 +55,7 @@ const LEAST_DEEP_SHARE: u32 = 2;
 const SEQUENCE_STEPS: Scaled = Scaled { base: 60_000, per_scale: 15_000 };
 const SEQUENCE_PATIENCE: Scaled = Scaled { base: 10_000, per_scale: 5000 };
 const SEQUENCE_RUN_STEPS: Scaled = Scaled { base: 40_000, per_scale: 2000 };
-const ALL_SEQUENCE_STEPS: Scaled = Scaled { base: 2_500_000, per_scale: 250_000 };
+const ALL_SEQUENCE_STEPS: Scaled = Scaled { base: 2_500_000, per_scale: 100_000 };
 const BRIEF_SEQUENCE_SHARE: u64 = 3;
 /// A sequence gets a query of the solver for this much of the scale.
 const SCALE_PER_SEQUENCE_QUERY: u32 = 4;

@@ -8,6 +8,7 @@ use crate::core::{FunctionId, Scalar};
 use crate::interp::script::{Argument, Creation, Made, ScriptCall, Success};
 use crate::link::{Entry, Program};
 use crate::witness::{ManagedState, Targets};
+use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::ops::Range;
 
@@ -49,6 +50,14 @@ impl Plan {
 
     pub fn creation(&self) -> &[ScriptCall] {
         &self.calls[..self.creators]
+    }
+}
+
+impl Draft<'_> {
+    /// A call may take over a second object, as a list does an item. So no other call gets that one.
+    fn keep_first_of_each_kind(&mut self) {
+        let mut seen = FxHashSet::default();
+        self.objects.retain(|(kind, ..)| seen.insert(*kind));
     }
 }
 
@@ -110,6 +119,7 @@ impl<'a> Planner<'a> {
         }
         // The best comes last, so that no other undoes its work.
         for &function in configuring.iter().skip(chosen.start).rev() {
+            draft.keep_first_of_each_kind();
             let Some(call) = self.call(&mut draft, function, None, 0) else { continue };
             let is_signed = matches!(self.program.functions[function].body.result, Some(Scalar::Int(ty)) if ty.signed);
             let success = if is_signed { Success::NotNegative } else { Success::Always };

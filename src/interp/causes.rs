@@ -35,6 +35,12 @@ impl Machine<'_> {
         sources.flat_map(|source| &source.reads)
     }
 
+    /// The pointers that the run made point into the object of another.
+    pub fn shared_pointers(&self) -> impl Iterator<Item = Cause> {
+        let shared = self.used.iter().filter(|(id, value)| *value != 0 && self.assignment.aliases.contains_key(id));
+        shared.map(|&(id, value)| self.cause(id, value))
+    }
+
     pub fn cause(&self, id: InputId, value: i128) -> Cause {
         let outermost = |root| Cause { root, fields: Vec::new(), is_in_memory: false, is_byte: false, value };
         match self.inputs.get(id).key {

@@ -2,7 +2,7 @@
 
 use super::flip::Trace;
 use super::shrink::{Shrinker, inputs_of};
-use super::{Start, Targets, Witness, sequence};
+use super::{Cause, Start, Targets, Witness, sequence};
 use crate::core::{FunctionId, Scalar};
 use crate::interp::inputs::{Assignment, InputId, Key};
 use crate::interp::{CheckRef, Failure, Machine, Session};
@@ -151,7 +151,7 @@ impl Confirmation<'_> {
             Start::Script(script) => Some(sequence::write(self.program, script, machine, &from_elsewhere)?),
         };
         let (failing, others): (Vec<_>, Vec<_>) = used.iter().partition(|(id, _)| causes.contains(id));
-        let described = |all: Vec<&(InputId, i128)>| {
+        let described = |all: Vec<&(InputId, i128)>| -> Vec<Cause> {
             all.into_iter().take(INPUTS_SHOWN).map(|&(id, value)| machine.cause(id, value)).collect()
         };
         let sym = |function: FunctionId| self.program.functions[function].sym;
@@ -163,7 +163,7 @@ impl Confirmation<'_> {
             operands: operands.iter().map(|operand| operand.number()).collect(),
             inputs,
             causes: described(failing),
-            conditions: described(others),
+            conditions: described(others).into_iter().chain(machine.shared_pointers()).collect(),
             from_outside: failure.operands.iter().any(|operand| operand.outside)
                 && !causes.iter().any(|id| machine.is_callers_state(*id)),
             has_wrapped_before: machine.has_wrapped,

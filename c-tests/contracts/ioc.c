@@ -69,3 +69,25 @@ int counts(int start, int n)
         sum++;                                             //= signed-overflow intended
     return sum;
 }
+
+int wrapped_count;
+
+/*@ assigns \nothing;                                      //= postcondition flagged
+    ensures res == n + 1 or ioc; @*/
+int writes_after_wrapping(int n)
+{
+    int m = n + 1;                                         //= signed-overflow intended
+    if (m < n)
+        wrapped_count = 1;
+    return m;
+}
+
+/*@ assigns wrapped_count;                                 //= postcondition proved
+    ensures res == n + 1 or ioc; @*/
+int may_write_after_wrapping(int n)
+{
+    int m = n + 1;                                         //= signed-overflow intended
+    if (m < n)
+        wrapped_count = 1;
+    return m;
+}

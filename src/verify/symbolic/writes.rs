@@ -137,7 +137,9 @@ impl Context<'_> {
             let permit = &self.watch.permits[index];
             let key = permit.check;
             let is_free = area.is_some_and(|area| self.is_free_to_write(permit, area));
-            if is_free || !self.is_worth_proving(key) {
+            // Like a loop's other clauses, its `assigns` is checked up to a permitted overflow.
+            let is_excused = self.in_ioc() && permit.own_locals.is_some();
+            if is_free || is_excused || !self.is_worth_proving(key) {
                 continue;
             }
             let allowed = permit.areas.clone();

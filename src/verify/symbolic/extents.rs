@@ -95,7 +95,7 @@ impl<'p> Context<'p> {
         }
         let base = self.prover.terms.base(area.start);
         let doubt = if region.of_library { Doubt::Own } else { Doubt::Any };
-        let is_set = if region.of_library { Term::TRUE } else { self.prover.terms.is_nonzero(base.unwrap_or(pointer)) };
+        let is_set = if region.of_library { Term::TRUE } else { self.avoids_null(base.unwrap_or(pointer)) };
         let is_inside = base.and_then(|base| self.lies_in_object(&state, area, base, doubt));
         let mut facts = vec![is_set];
         match (is_inside, base) {

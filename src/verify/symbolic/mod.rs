@@ -12,6 +12,7 @@ mod indices;
 mod lifetimes;
 mod memory;
 mod merge;
+mod nulls;
 mod objects;
 mod spec_terms;
 mod state;

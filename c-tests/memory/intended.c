@@ -110,3 +110,43 @@ void magnitude(int v) {
 
 uintptr_t padding(uintptr_t at) { return -at & 15; } //= unsigned-wrap intended
 uint32_t lowest_bit(uint32_t m) { return m & -m; }   //= unsigned-wrap intended
+
+unsigned tested_for_one_operand(unsigned a, unsigned b) {
+  unsigned sum = a + b; //= unsigned-wrap flagged
+  if (sum < a && a == 5) return 0;
+  return sum;
+}
+
+unsigned tested_for_large_operands(unsigned a, unsigned b) {
+  unsigned bytes = a * b; //= unsigned-wrap flagged
+  if (a > 100000 && bytes / a != b) return 0;
+  return bytes;
+}
+
+unsigned tested_unless_both_are_small(unsigned a, unsigned b) {
+  unsigned bytes = a * b; //= unsigned-wrap intended
+  if ((a >= 65536 || b >= 65536) && a > 0 && bytes / a != b) return 0;
+  return bytes;
+}
+
+int tested_unless_zero(unsigned a, unsigned b) {
+  unsigned bytes = a * b; //= unsigned-wrap intended
+  return !a || bytes / a == b;
+}
+
+int used_before_the_test(const char *items, unsigned a, unsigned b) {
+  unsigned at = a + b; //= unsigned-wrap flagged
+  return items[at] || at < a;
+}
+
+uint64_t widened_magnitude(int v) {
+  uint64_t m = (unsigned)v;
+  if (v < 0) m = -m; //= unsigned-wrap flagged
+  return m;
+}
+
+uint64_t wide_magnitude(int v) {
+  uint64_t m = v;
+  if (v < 0) m = -m; //= unsigned-wrap intended
+  return m;
+}

@@ -125,11 +125,13 @@ impl Idioms<'_> {
             let StmtKind::Expr(Expr { kind: ExprKind::Assign(None, _, source), .. }) = &inner.kind else { continue };
             let negation = source.without_casts();
             let Some(copy) = negated(negation).and_then(|operand| variable(self.exact(operand))) else { continue };
-            let Some(ExprKind::Cast { operand, .. }) = self.copied_from(copy, before).map(|it| &self.exact(it).kind)
-            else {
-                continue;
-            };
-            let same_width = self.types.int(negation.ty) == self.types.int(self.unit.variable(copy).ty);
+            let Some(cast) = self.copied_from(copy, before).map(|it| self.exact(it)) else { continue };
+            let ExprKind::Cast { operand, .. } = &cast.kind else { continue };
+            // A copy that was cut short, or widened with zeros, does not negate to the magnitude.
+            let bits = |ty| self.types.int(ty).map(|ty| ty.bits);
+            let same_width = self.types.int(negation.ty) == self.types.int(self.unit.variable(copy).ty)
+                && bits(cast.ty) == bits(negation.ty)
+                && bits(operand.ty) <= bits(cast.ty);
             if is_var(self.exact(operand), signed) && same_width && body[..index].iter().all(|it| self.keeps(copy, it))
             {
                 return Some(negation);

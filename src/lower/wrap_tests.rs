@@ -4,6 +4,14 @@
 use super::idioms::{Idioms, changed_by, parts, variable};
 use crate::core::{Comparison, Op};
 use crate::frontend::ast::{Binary, Expr, ExprKind, Part, Stmt, StmtKind, Unary, VarId};
+use num_bigint::BigInt;
+
+/// The greatest value of each operand, where one is known.
+type Limits = [Option<i128>; 2];
+
+const NO_LIMITS: Limits = [None, None];
+/// A guard is split into no more cases than this.
+const WAYS: usize = 16;
 
 pub(super) struct WrapTests<'i>(pub &'i Idioms<'i>);
 
@@ -193,11 +201,11 @@ impl WrapTests<'_> {
                 let deciding = Answer::IfWrapped(*op == Binary::Or);
                 let (found, other) = match answer(a) {
                     Some(found) => (found, b),
-                    None if has_effects(a) => return None,
+                    None if has_effects(a) || self.acts_on_result(a, operation) => return None,
                     None => (answer(b)?, a),
                 };
-                (found == deciding || found == Answer::Used || self.is_about_operands(other, operation))
-                    .then_some(found)
+                let decides = found == deciding || found == Answer::Used;
+                (decides || self.rules_out_wrap(other, *op == Binary::Or, operation)).then_some(found)
             }
             ExprKind::Binary(Binary::Comma, a, b) if !has_effects(a) => used(a).or_else(|| answer(b)),
             ExprKind::Binary(Binary::Comma, ..) => None,
@@ -210,19 +218,80 @@ impl WrapTests<'_> {
         }
     }
 
-    /// Whether a condition only compares the operands with constants, as `a != 0` does before a division by `a`.
-    fn is_about_operands(&self, expr: &Expr, operation: &Operation) -> bool {
-        let is_about = |inner: &Expr| self.is_about_operands(inner, operation);
-        if operation.operands.iter().flatten().any(|operand| self.0.same(operand.without_casts(), expr)) {
-            return true;
-        }
+    /// Whether an expression reads memory at the result, or passes it to a function.
+    fn acts_on_result(&self, expr: &Expr, operation: &Operation) -> bool {
+        let mut acts = false;
+        Part::Expr(expr).exprs(|part| {
+            let inputs = match &part.kind {
+                ExprKind::Unary(Unary::Deref, pointer) => std::slice::from_ref(&**pointer),
+                ExprKind::Call(_, arguments) => &arguments[..],
+                _ => &[],
+            };
+            for input in inputs {
+                Part::Expr(input).exprs(|inner| acts |= self.is_target(inner, operation));
+            }
+        });
+        acts
+    }
+
+    /// Whether the operation cannot wrap if the guard has this value, as a product cannot if `a != 0` is false.
+    fn rules_out_wrap(&self, guard: &Expr, value: bool, operation: &Operation) -> bool {
+        let Some(ty) = self.0.types.int(operation.expr.ty) else { return false };
+        let highest = ty.highest();
+        self.limits(guard, value, operation).into_iter().all(|limits| {
+            let [a, b] = limits.map(|limit| limit.map_or(highest.clone(), BigInt::from));
+            match operation.op {
+                Op::Add => a + b <= highest,
+                Op::Mul => a * b <= highest,
+                _ => b <= BigInt::from(0),
+            }
+        })
+    }
+
+    /// For each way in which a condition can have this value, how great the operands can be.
+    fn limits(&self, expr: &Expr, value: bool, operation: &Operation) -> Vec<Limits> {
+        let expr = self.0.exact(expr);
         match &expr.kind {
-            ExprKind::Int(_) => true,
-            ExprKind::Cast { operand, .. } | ExprKind::Unary(Unary::Not, operand) => is_about(operand),
-            ExprKind::Binary(Binary::Compare(_) | Binary::And | Binary::Or, a, b) => is_about(a) && is_about(b),
-            _ => false,
+            ExprKind::Unary(Unary::Not, operand) => self.limits(operand, !value, operation),
+            ExprKind::Binary(op @ (Binary::And | Binary::Or), a, b) => {
+                let a = self.limits(a, value, operation);
+                let b = self.limits(b, value, operation);
+                let ways = if value == (*op == Binary::Or) { [a, b].concat() } else { both(&a, &b) };
+                if ways.len() > WAYS { vec![NO_LIMITS] } else { ways }
+            }
+            ExprKind::Binary(Binary::Compare(order), a, b) => match (&self.0.exact(a).kind, &self.0.exact(b).kind) {
+                (_, ExprKind::Int(bound)) => vec![self.limits_by(a, *order, *bound, value, operation)],
+                (ExprKind::Int(bound), _) => vec![self.limits_by(b, mirrored(*order), *bound, value, operation)],
+                _ => vec![NO_LIMITS],
+            },
+            _ => vec![self.limits_by(expr, Comparison::Ne, 0, value, operation)],
         }
     }
+
+    /// What it says of the operands that a comparison with a constant has this value.
+    fn limits_by(&self, expr: &Expr, order: Comparison, bound: i128, value: bool, operation: &Operation) -> Limits {
+        let limit = match (order, value) {
+            (Comparison::Lt, true) | (Comparison::Ge, false) => bound.saturating_sub(1),
+            (Comparison::Le | Comparison::Eq, true) | (Comparison::Gt | Comparison::Ne, false) => bound,
+            _ => return NO_LIMITS,
+        };
+        // Zero is zero in every type, but a small signed value may be a great unsigned one.
+        let is_zero = bound == 0 && matches!(order, Comparison::Eq | Comparison::Ne);
+        let is_it =
+            |operand: &Expr| self.0.same(operand, expr) || is_zero && self.0.same(operand.without_casts(), expr);
+        operation.operands.map(|operand| operand.is_some_and(is_it).then_some(limit.max(0)))
+    }
+}
+
+/// The ways in which two conditions can hold at once.
+fn both(first: &[Limits], second: &[Limits]) -> Vec<Limits> {
+    let mut ways = Vec::new();
+    for a in first {
+        for b in second {
+            ways.push([0, 1].map(|slot| [a[slot], b[slot]].into_iter().flatten().min()));
+        }
+    }
+    ways
 }
 
 fn written_operands(expr: &Expr) -> Option<(Op, &Expr, &Expr)> {

@@ -36,3 +36,9 @@ int atomic(_Atomic struct small *p) {
 }
 
 int plain_part(struct mixed *p) { p->plain = 0; struct mixed copy = *p; return copy.plain + 1; } //= signed-overflow proved
+
+struct registers { int cells[2]; };
+void asserted_element(volatile struct registers *registers) {
+  registers->cells[0] = 0;
+  //@ assert registers->cells[0] == 0; //= assertion flagged
+}

@@ -11,6 +11,7 @@ mod declarations;
 mod expressions;
 mod interface;
 mod library;
+pub mod local_names;
 mod locations;
 mod names;
 mod read_types;

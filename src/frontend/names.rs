@@ -1,11 +1,13 @@
 //! Collects the macros, types, constants and globals that annotations mention.
 
 use super::Reader;
+use super::ast::{Extent, VarId};
 use super::clang::Cursor;
+use super::local_names::{LocalMeaning, LocalName};
 use crate::source::text;
 use clang_sys::{
-    CXCursor_EnumConstantDecl, CXCursor_EnumDecl, CXCursor_FunctionDecl, CXCursor_MacroDefinition, CXCursor_StructDecl,
-    CXCursor_TypedefDecl, CXCursor_UnionDecl, CXCursor_VarDecl,
+    CXCursor_CompoundStmt, CXCursor_EnumConstantDecl, CXCursor_EnumDecl, CXCursor_FunctionDecl,
+    CXCursor_MacroDefinition, CXCursor_StructDecl, CXCursor_TypedefDecl, CXCursor_UnionDecl, CXCursor_VarDecl,
 };
 use rustc_hash::FxHashMap;
 
@@ -36,11 +38,37 @@ impl<'u> Reader<'u> {
         }
     }
 
-    /// Makes the types and constants of a declaration inside a function known to annotations.
+    /// Makes the types and constants of a declaration inside a function known to the annotations in its scope.
     pub(super) fn read_local_names(&mut self, cursor: Cursor<'u>) {
-        for named in named_parts(cursor) {
-            self.read_name(named);
+        if cursor.kind() == CXCursor_FunctionDecl {
+            return self.read_name(cursor);
         }
+        let scope = self.scope_of(cursor);
+        let next_variable = VarId(self.unit.variables.len() as u32);
+        for named in named_parts(cursor) {
+            let meaning = match named.kind() {
+                CXCursor_EnumConstantDecl => LocalMeaning::Constant(self.constant_value(named)),
+                CXCursor_TypedefDecl => LocalMeaning::Typedef(self.read_type(named.ty())),
+                _ => LocalMeaning::Tag(self.read_type(named.ty())),
+            };
+            self.unit.types.local_names.0.push(LocalName { name: named.name(), meaning, scope, next_variable });
+        }
+    }
+
+    fn scope_of(&self, declaration: Cursor<'u>) -> Extent {
+        let declared = self.extent(declaration);
+        let mut ends = Vec::new();
+        for block in self.current.function.into_iter().flat_map(Cursor::descendants) {
+            if block.kind() == CXCursor_CompoundStmt && self.extent(block).contains(declared) {
+                ends.push(self.extent(block).end);
+            }
+        }
+        Extent { file: declared.file, start: declared.end, end: ends.into_iter().min().unwrap_or(u32::MAX) }
+    }
+
+    fn constant_value(&mut self, constant: Cursor<'u>) -> i128 {
+        let ty = self.read_type(constant.ty());
+        self.unit.types.int(ty).map_or(0, |ty| ty.wrap(constant.enum_value()))
     }
 
     fn read_name(&mut self, cursor: Cursor<'u>) {
@@ -54,8 +82,7 @@ impl<'u> Reader<'u> {
                 self.unit.names.globals.insert(name, id);
             }
             CXCursor_EnumConstantDecl => {
-                let ty = self.read_type(cursor.ty());
-                let value = self.unit.types.int(ty).map_or(0, |ty| ty.wrap(cursor.enum_value()));
+                let value = self.constant_value(cursor);
                 self.unit.names.constants.insert(name, value);
             }
             CXCursor_TypedefDecl => {

@@ -1,6 +1,7 @@
 //! C's types, as a table that owes nothing to libclang.
 
 use super::ast::Location;
+use super::local_names::LocalNames;
 use crate::core::{Access, Alias, IntType, RecordKey, Scalar, Target, fingerprint};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -88,6 +89,9 @@ pub struct Types {
     pub no_strict_aliasing: bool,
     /// For a type with a variable-length array in it, the declaration that has its bounds.
     pub declared_at: FxHashMap<TypeId, Location>,
+    pub local_names: LocalNames,
+    /// The character members that this unit uses as the bytes of other objects.
+    pub overlaid: BTreeSet<Alias>,
 }
 
 impl Type {
@@ -209,11 +213,13 @@ impl Types {
     /// The direct member with this index of the record at `outer`.
     pub fn field(&self, outer: Member, record: &Record, index: usize) -> Member {
         let field = &record.fields[index];
+        let own = Alias::Field(record.key, field.offset as u32);
         let alias = match outer.alias {
             _ if record.may_alias => Alias::Any,
             Alias::Any | Alias::Union => outer.alias,
             _ if record.members_overlap() => Alias::Union,
-            _ => Alias::Field(record.key, field.offset as u32),
+            _ if self.overlaid.contains(&own) => Alias::Any,
+            _ => own,
         };
         let in_volatile = self.is_volatile(outer);
         Member {

@@ -4,6 +4,7 @@ use super::adjacency;
 use super::function::{Home, Lowerer};
 use crate::core::{Assigns, BlockId, CheckId, Clause, Instr, Label, LoopSpec, Object, Spec, Subject, Var};
 use crate::frontend::ast::{FileId, Stmt, StmtKind};
+use crate::frontend::local_names::LocalMeaning;
 use crate::rule::Rule;
 use crate::source::SourceFile;
 use crate::spec::ast::{Item, ItemKind};
@@ -28,6 +29,7 @@ impl<'a> Lowerer<'_, 'a> {
     /// Applies the annotations that stand before a statement, and gives those that are a loop's.
     pub fn annotations_before(&mut self, stmt: &Stmt) -> Items<'a> {
         self.end_locals();
+        self.attached.position = (stmt.extent.file, stmt.extent.start);
         let loop_body = match &stmt.kind {
             StmtKind::For { body, .. } | StmtKind::Do(body, _) => Some(body),
             _ => None,
@@ -65,6 +67,7 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     pub fn annotations_at_end(&mut self, block: &Stmt) {
+        self.attached.position = (block.extent.file, block.extent.end.saturating_sub(1));
         while let Some(index) = self.next_annotation(block.extent.file, block.extent.end) {
             self.end_locals();
             for (file, item) in self.take_annotation(index) {
@@ -242,8 +245,14 @@ impl<'a> Lowerer<'_, 'a> {
     ) -> Option<T> {
         let first_param = self.body.params as usize - self.definition.params.len();
         let mut variables = rustc_hash::FxHashMap::default();
+        let (in_file, offset) = self.attached.position;
+        let mut local_names = self.types().local_names.at(in_file, offset);
         for id in self.scope.clone() {
             let variable = self.tree().variable(id);
+            local_names.retain(|local| {
+                let is_hidden = local.name == variable.name && local.next_variable.0 <= id.0;
+                !is_hidden || matches!(local.meaning, LocalMeaning::Tag(_))
+            });
             let (spec, in_memory) = match variable.storage.as_ref().ok_or_else(|| self.home(id)) {
                 Ok(storage) => (Spec::Addr(Object::Global(storage.sym)), true),
                 Err(Home::Register(var)) => (Spec::Var(var), false),
@@ -259,6 +268,20 @@ impl<'a> Lowerer<'_, 'a> {
         }
         let mut resolver = Resolver::new(&mut self.outer.cx, file);
         resolver.variables = variables;
+        for local in local_names {
+            let name = local.name;
+            match local.meaning {
+                LocalMeaning::Constant(value) => {
+                    resolver.local_constants.insert(name, value);
+                }
+                LocalMeaning::Typedef(ty) => {
+                    resolver.local_typedefs.insert(name, ty);
+                }
+                LocalMeaning::Tag(ty) => {
+                    resolver.local_tags.insert(name, ty);
+                }
+            }
+        }
         resolver.labels = self.marks.clone();
         resolver.in_loop = in_loop;
         resolver.logicals = std::mem::take(&mut self.attached.logicals);

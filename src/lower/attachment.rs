@@ -2,7 +2,7 @@
 
 use super::{Lowering, adjacency};
 use crate::core::{Assigns, Atom, Contract, Scalar, Spec, Var};
-use crate::frontend::ast::{self, Extent};
+use crate::frontend::ast::{self, Extent, FileId};
 use crate::frontend::types::{Kind, TypeId};
 use crate::source::{Problem, SourceFile, Span};
 use crate::spec::ast::{Item, ItemKind};
@@ -31,6 +31,8 @@ pub(super) struct Attached<'a> {
     pub wraps: Option<Span>,
     /// The `loop N ...` clauses.
     pub loops: Vec<(&'a SourceFile, Item)>,
+    /// The place in the body whose annotations are being read.
+    pub position: (FileId, u32),
 }
 
 /// The clauses on one declaration, and the parameters as it names them.
@@ -85,7 +87,8 @@ impl<'a> Lowering<'a> {
             for ((start, end), body) in
                 files::annotation_bodies(file, comments.iter().map(|comment| (comment.start, comment.end)))
             {
-                let (items, errors) = macros.parse_annotation(index, body);
+                let locals = self.cx.types.local_names.at(index, body.0);
+                let (items, errors) = macros.parse_annotation(index, body, &locals);
                 let (definitions, items): (Vec<_>, Vec<_>) =
                     items.into_iter().partition(|item| item.kind.is_definition());
                 defining.extend(definitions.into_iter().map(|item| (file, item)));

@@ -1,6 +1,6 @@
 //! Finds the structs that are used as one another, that lie in one another, or that start without a value.
 
-use super::Lowering;
+use super::{Lowering, overlays};
 use crate::core::RecordKey;
 use crate::frontend::ast::{Expr, ExprKind, Part, Stmt, StmtKind};
 use crate::frontend::types::TypeId;
@@ -24,7 +24,9 @@ impl Lowering<'_> {
         self.unit.layouts.punned.extend(&self.in_unions);
         let bodies = tree.functions.iter().filter_map(|function| function.definition.as_ref()?.body.as_ref().ok());
         let inits = tree.variables.iter().filter_map(|variable| variable.storage.as_ref()?.init.as_ref());
-        for root in bodies.map(Part::Stmt).chain(inits.map(Part::Expr)) {
+        let roots: Vec<Part> = bodies.map(Part::Stmt).chain(inits.map(Part::Expr)).collect();
+        self.cx.types.overlaid = overlays::find(&roots, self.cx.types);
+        for root in roots {
             root.walk(&mut |part| {
                 self.inspect(part);
                 true

@@ -13,6 +13,7 @@ mod idioms;
 mod initializers;
 mod layouts;
 mod naming;
+mod overlays;
 mod places;
 mod shapes;
 mod statements;

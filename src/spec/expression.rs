@@ -221,6 +221,9 @@ impl Resolver<'_, '_> {
                 ));
             }
             "ioc" => return Err(Error::new(range, "`ioc` can only be a case or a disjunct of a function's `ensures`")),
+            _ if self.local_constants.contains_key(name) => {
+                return Ok(integer(Spec::int(self.local_constants[name]), None));
+            }
             _ if self.cx.unit.names.constants.contains_key(name) => {
                 return Ok(integer(Spec::int(self.cx.unit.names.constants[name]), None));
             }
@@ -341,7 +344,9 @@ impl Resolver<'_, '_> {
             return Err(Error::new(node.range, "expected a pointer or an array"));
         };
         let in_place = matches!(self.cx.types[ty].kind, Kind::Array(..)).then(|| self.place(node).ok()).flatten();
-        Ok((typed.spec, in_place.map_or(self.whole(element), |(_, array)| Member::whole(element, array.alias))))
+        let Some((_, array)) = in_place else { return Ok((typed.spec, self.whole(element))) };
+        let in_volatile = self.cx.types.is_volatile(array);
+        Ok((typed.spec, Member { in_volatile, ..Member::whole(element, array.alias) }))
     }
 
     pub(super) fn scaled(&self, index: Spec, element: Member, range: Range) -> Result<Spec> {

@@ -8,6 +8,7 @@ use super::lexer::lex;
 use super::parser::Parser;
 use super::{Error, Range, macros};
 use crate::frontend::ast::{FileId, TranslationUnit};
+use crate::frontend::local_names::{LocalMeaning, LocalName};
 use crate::source::{text, to_text};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -60,8 +61,8 @@ impl<'a> MacroHistory<'a> {
         history
     }
 
-    /// Lexes, expands and parses an annotation in one of the unit's files.
-    pub fn parse_annotation(&self, file: FileId, body: Range) -> (Vec<Item>, Vec<Error>) {
+    /// Lexes, expands and parses an annotation in one of the unit's files, with `locals` in scope.
+    pub fn parse_annotation(&self, file: FileId, body: Range, locals: &[LocalName]) -> (Vec<Item>, Vec<Error>) {
         let moments = self.moments.get(&file.index()).map_or(&[][..], Vec::as_slice);
         let earlier = &moments[..moments.partition_point(|(offset, _)| *offset <= body.0)];
         let here = earlier.last().map(|(_, moment)| moment.clone()).unwrap_or_default();
@@ -81,7 +82,14 @@ impl<'a> MacroHistory<'a> {
             let help = "give its value a name that is defined once".to_owned();
             return (Vec::new(), vec![Error::new(body, message).with_help(Some(help))]);
         }
-        let is_typedef = |name: &str| self.unit.names.typedefs.contains_key(name) || name.ends_with("_t");
+        let names = &self.unit.names;
+        let is_typedef = |name: &str| {
+            let ordinary = locals.iter().filter(|local| !matches!(local.meaning, LocalMeaning::Tag(_)));
+            match ordinary.rev().find(|local| local.name == name) {
+                Some(local) => matches!(local.meaning, LocalMeaning::Typedef(_)),
+                None => names.typedefs.contains_key(name) || name.ends_with("_t"),
+            }
+        };
         match tokens {
             Ok(tokens) => Parser::new(tokens, body.1, &is_typedef).items(),
             Err(error) => (Vec::new(), vec![error]),

@@ -66,6 +66,10 @@ pub struct Resolver<'a, 'c> {
     pub cx: &'a mut Context<'c>,
     pub file: &'a SourceFile,
     pub variables: FxHashMap<String, Binding>,
+    /// The types and constants of the enclosing blocks, which hide those of the file.
+    pub local_constants: FxHashMap<String, i128>,
+    pub local_typedefs: FxHashMap<String, TypeId>,
+    pub local_tags: FxHashMap<String, TypeId>,
     /// What `res` is, and whether it may be used here.
     pub result: Option<Binding>,
     pub in_ensures: bool,
@@ -108,6 +112,9 @@ impl<'a, 'c> Resolver<'a, 'c> {
             cx,
             file,
             variables: FxHashMap::default(),
+            local_constants: FxHashMap::default(),
+            local_typedefs: FxHashMap::default(),
+            local_tags: FxHashMap::default(),
             result: None,
             in_ensures: false,
             in_claim: false,
@@ -239,6 +246,9 @@ impl<'a, 'c> Resolver<'a, 'c> {
         if self.scoped.iter().any(|(bound, _)| bound == name) {
             return None;
         }
+        if self.local_constants.contains_key(name) || self.local_typedefs.contains_key(name) {
+            return None;
+        }
         if self.in_ensures && (name == "\\result" || name == "res" && !self.variables.contains_key(name)) {
             return self.result.clone();
         }
@@ -360,9 +370,10 @@ impl<'a, 'c> Resolver<'a, 'c> {
         let types = &mut *self.cx.types;
         let tag =
             name.split_once(' ').filter(|(kind, _)| matches!(*kind, "struct" | "union" | "enum")).map(|(_, tag)| tag);
-        if let Some(&ty) =
-            names.typedefs.get(name).or_else(|| names.tags.get(tag.unwrap_or(name))).filter(|_| self.generic.is_none())
-        {
+        let tag = tag.unwrap_or(name);
+        let by_typedef = self.local_typedefs.get(name).or(names.typedefs.get(name));
+        let by_tag = self.local_tags.get(tag).or(names.tags.get(tag));
+        if let Some(&ty) = by_typedef.or(by_tag).filter(|_| self.generic.is_none()) {
             return Some(ty);
         }
         let target = types.target;

@@ -17,6 +17,7 @@ mod names;
 mod read_types;
 mod statements;
 pub mod stock;
+mod streams;
 mod symbols;
 mod type_attributes;
 pub mod types;
@@ -145,6 +146,7 @@ impl<'u> Reader<'u> {
         self.resolve_assembly();
         self.find_section_markers();
         self.read_interface();
+        self.mark_stream_members();
         self.unit
     }
 }

@@ -67,7 +67,9 @@ fn escaping(program: &Program, body: &Body) -> FxHashSet<Object> {
 /// The position from which a call to `printf` may spell its arguments as addresses.
 fn first_shown(program: &Program, call: &Call, contract: &Contract) -> Option<usize> {
     let (format, _) = call.args.get(contract.traits.prints? as usize)?;
-    formats::may_show_address(formats::literal(program, format)).then_some(contract.params.len())
+    let extras = call.args.iter().skip(contract.params.len());
+    let pointers = extras.filter(|(_, ty)| *ty == Scalar::Pointer).count();
+    formats::may_show_address(formats::literal(program, format), pointers).then_some(contract.params.len())
 }
 
 fn only_borrows(contract: &Contract) -> bool {

@@ -57,18 +57,21 @@ impl<'f> Reader<'f> {
     }
 }
 
-/// Whether a `printf` format is known to have only these conversions.
-fn has_only(format: Option<&[u8]>, conversions: &[u8]) -> bool {
-    let Some(format) = format else { return false };
+/// The letter of each conversion in a `printf` format, unless the last is cut short.
+fn conversions(format: &[u8]) -> Option<Vec<u8>> {
+    let mut found = Vec::new();
     let mut reader = Reader(format);
     while reader.find_conversion() {
         reader.take(|byte| byte.is_ascii_digit() || b"$#-+ '*.I".contains(&byte));
         reader.take(|byte| b"hljztLqZ".contains(&byte));
-        if !reader.byte().is_some_and(|conversion| conversions.contains(&conversion)) {
-            return false;
-        }
+        found.push(reader.byte()?);
     }
-    true
+    Some(found)
+}
+
+/// Whether a `printf` format is known to have only these conversions.
+fn has_only(format: Option<&[u8]>, allowed: &[u8]) -> bool {
+    format.and_then(conversions).is_some_and(|found| found.iter().all(|conversion| allowed.contains(conversion)))
 }
 
 /// Whether `printf` with this format may write through an argument. Any conversion that is not known may be `%n`.
@@ -76,9 +79,12 @@ pub fn may_store(format: Option<&[u8]>) -> bool {
     !has_only(format, b"diouxXbBeEfFgGaAcCsSmp")
 }
 
-/// Whether `printf` with this format may spell a pointer, which can then be read back.
-pub fn may_show_address(format: Option<&[u8]>) -> bool {
-    !has_only(format, b"diouxXbBeEfFgGaAcCsSmn")
+/// Whether `printf` with this format may spell one of its pointers, which can then be read back.
+pub fn may_show_address(format: Option<&[u8]>, pointers: usize) -> bool {
+    let Some(found) = format.and_then(conversions) else { return true };
+    // Old code prints pointers with `%x`.
+    let followed = found.iter().filter(|conversion| b"sSn".contains(conversion)).count();
+    followed != pointers || !has_only(format, b"diouxXbBeEfFgGaAcCsSmn")
 }
 
 /// What `scanf` stores through each further argument, or `None` for a format that is not understood.

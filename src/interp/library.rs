@@ -27,6 +27,7 @@ impl<'a> Machine<'a> {
             declaration.is_none_or(|it| !it.pure && !it.read_only.get(index).is_some_and(|read_only| *read_only))
         };
         if let Some(declaration) = declaration.filter(|it| it.in_library) {
+            self.pass_hooks()?;
             self.forget_library_globals()?;
             self.note_unknown_call(&declaration.name, arguments);
             if arguments.iter().any(|argument| {
@@ -116,6 +117,10 @@ impl<'a> Machine<'a> {
         }
 
         let name = self.program.library_name(sym).filter(|_| !traits.quiet).unwrap_or_default();
+        if contract.library && !traits.quiet {
+            self.pass_allocator(name, promises.allocation.is_some())?;
+            self.pass_hooks()?;
+        }
         let settled = if traits.loose { None } else { self.result_by_state(name, given)? };
         scope.result = match settled {
             Some(result) => result,
@@ -123,6 +128,7 @@ impl<'a> Machine<'a> {
         };
         scope.result = self.note_state(name, given, scope.result, promises.bounds.1)?;
         let result = scope.result;
+        self.note_channel(name, given, result)?;
         let is_null = result.data == Data::Int(0) && contract.result == Some(Scalar::Pointer);
         let is_unknown = result.data == Data::Unknown && contract.result.is_some();
         let is_chosen = match promises.allocation {

@@ -1,6 +1,7 @@
 //! What the C library remembers between calls, which no contract can say: the ends of streams, the environment,
 //! the descriptors in use and the seed. A witness may not choose a result that these settle.
 
+use super::channels::Channels;
 use super::memory::{Kind, ObjectId};
 use super::random::Generator;
 use super::{Data, Halt, Machine, Step, Value};
@@ -27,6 +28,7 @@ pub struct LibraryState {
     /// Whether a variable was set, or read under a name that is not a literal.
     environment_is_settled: bool,
     seed: Seed,
+    pub(super) channels: Channels,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -131,6 +133,9 @@ impl Stream {
 impl Machine<'_> {
     /// The result of a function of the library, if earlier calls leave no choice.
     pub(super) fn result_by_state(&mut self, name: &str, given: &[Value]) -> Step<Option<Value>> {
+        if self.library.channels.is_read_by(name, stream_of(name, given), given) {
+            return Ok(Some(Value::UNKNOWN));
+        }
         if name == "ferror" && self.library.output_has_failed {
             return Ok(Some(Value::UNKNOWN));
         }
@@ -217,6 +222,7 @@ impl Machine<'_> {
     /// For a function without a contract.
     pub(super) fn note_unknown_call(&mut self, name: &str, given: &[Value]) {
         let state = &mut self.library;
+        state.channels.note_unknown_call(name);
         state.environment_is_settled |= matches!(name, "putenv" | "clearenv");
         if matches!(name, "initstate" | "setstate") {
             state.seed = Seed::Arbitrary;
@@ -254,7 +260,7 @@ impl Machine<'_> {
         Some(Value::int(number))
     }
 
-    fn literal_text(&mut self, pointer: Value) -> Step<Option<Vec<u8>>> {
+    pub(super) fn literal_text(&mut self, pointer: Value) -> Step<Option<Vec<u8>>> {
         let Data::Pointer(id, start) = pointer.data else { return Ok(None) };
         if self.memory.object(id).kind != Kind::ReadOnly {
             return Ok(None);

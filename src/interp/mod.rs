@@ -6,8 +6,10 @@
 mod acceleration;
 mod calls;
 mod causes;
+mod channels;
 mod expressions;
 mod formulas;
+mod hooks;
 pub mod inputs;
 mod library;
 mod library_state;

@@ -111,7 +111,7 @@ impl Machine<'_> {
         self.forget_kept()
     }
 
-    fn keep_for_library(&mut self, objects: &[ObjectId]) {
+    pub(super) fn keep_for_library(&mut self, objects: &[ObjectId]) {
         for id in objects {
             if !self.kept.contains(id) {
                 self.kept.push(*id);
@@ -119,7 +119,7 @@ impl Machine<'_> {
         }
     }
 
-    fn forget_kept(&mut self) -> Step<()> {
+    pub(super) fn forget_kept(&mut self) -> Step<()> {
         for id in self.kept.clone() {
             self.forget_object(Value::of(Data::Pointer(id, 0)))?;
         }

@@ -16,6 +16,17 @@ impl<'a> Machine<'a> {
         Ok(found)
     }
 
+    /// Leaves out the parts without a model.
+    pub(super) fn known_pointers_in(&mut self, id: ObjectId) -> Step<Vec<ObjectId>> {
+        let mut found = Vec::new();
+        let parts = self.memory.all_pieces(id);
+        self.spend(parts.len() as u64)?;
+        for (_, width, content) in parts {
+            self.pointers_in_part(width, content, &mut found).ok();
+        }
+        Ok(found)
+    }
+
     fn pointers_in_part(&mut self, width: i64, content: Content<'a>, found: &mut Vec<ObjectId>) -> Step<()> {
         if width < i64::from(self.program.target.pointer) {
             return Ok(());

@@ -14,9 +14,6 @@ use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// A program that defines one of these has the library call it.
-const REPLACEABLE_ALLOCATORS: [&str; 4] = ["malloc", "calloc", "realloc", "free"];
-
 #[derive(Clone, Debug, Default, PartialEq, Hash)]
 pub struct Effects {
     /// Writes through pointers, in any type.
@@ -265,10 +262,7 @@ fn unlisted_code(program: &Program, own: &[Own]) -> Vec<Own> {
     let may_start_thread = !escaped.is_empty() && own.iter().any(calls_unknown);
     let is_alone = program.closed && !program.sharing.lends && !may_start_thread;
 
-    let mut allocators = BTreeSet::new();
-    for name in REPLACEABLE_ALLOCATORS {
-        allocators.extend(program.index.get(&Sym::external(name)).copied().map(Callee::Defined));
-    }
+    let allocators: BTreeSet<Callee> = sharing::allocators(program).into_iter().map(Callee::Defined).collect();
     let plain = Effects { library: true, errno: program.sharing.errno, ..Effects::default() };
     let anything = Effects { anything: true, ..plain.clone() };
     let library = Callee::Unlisted(Unlisted::Library);

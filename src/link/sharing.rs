@@ -2,7 +2,8 @@
 
 use super::Program;
 use super::effects::Effects;
-use crate::core::{Body, Call, Expr, Instr, Object, Sym, Var};
+use super::reach::Reach;
+use crate::core::{Body, Call, Expr, FunctionId, Instr, Object, Sym, Var};
 use crate::spec::files::library_entry;
 use std::sync::Arc;
 
@@ -31,6 +32,15 @@ const KEEPERS: &[(&str, Option<usize>)] = &[
     ("MapViewOfFileEx", None),
 ];
 
+/// A program that defines one of these has the library call it.
+const ALLOCATORS: &str = "\
+    malloc calloc realloc free _malloc_r _calloc_r _realloc_r _free_r _sbrk _sbrk_r \
+    __wrap_malloc __wrap_calloc __wrap_realloc __wrap_free";
+/// The same for input and output, where the library has no operating system under it.
+const STREAM_HOOKS: &str = "\
+    _write _read _open _close _lseek _fstat _isatty _write_r _read_r __write __read \
+    _sys_write _sys_read __io_putchar __io_getchar fputc fgetc putchar getchar";
+
 /// The functions whose streams stand for files.
 const OPENERS: &[&str] = &["fopen", "fdopen", "tmpfile", "popen"];
 /// The library writes these even where a program declares them itself.
@@ -56,6 +66,9 @@ pub struct Sharing {
     pub(super) lends: bool,
     /// The library's globals whose values a run can know: `errno` if it is used, and those that the program sets.
     pub known_globals: Vec<Sym>,
+    /// The variables that the program's own `malloc`, `_write` and their kin use.
+    pub hook_globals: Vec<Sym>,
+    pub has_own_allocator: bool,
     /// What a call that only sets `errno` and its kin writes.
     pub(super) plain: Arc<Effects>,
     pub(super) overwriting: Arc<Effects>,
@@ -73,8 +86,34 @@ pub(super) fn find(program: &mut Program) {
     if !program.closed {
         program.sharing.errno = program.sharing.errno.max(ErrnoReach::IntPointers);
     }
-    program.sharing.lends = lends(program);
+    program.sharing.lends = lends(program) || !defined(program, STREAM_HOOKS).is_empty();
+    program.sharing.hook_globals = hook_globals(program);
+    program.sharing.has_own_allocator = !allocators(program).is_empty();
     program.sharing.known_globals = known_globals(program);
+}
+
+/// The program's functions that any call to the library may run in place of its own.
+pub(super) fn allocators(program: &Program) -> Vec<FunctionId> {
+    defined(program, ALLOCATORS)
+}
+
+fn hook_globals(program: &Program) -> Vec<Sym> {
+    let mut hooks = allocators(program);
+    hooks.extend(defined(program, STREAM_HOOKS));
+    let mut reach = Reach::default();
+    reach.add(program, hooks.into_iter().map(|id| program.functions[id].sym));
+    let mut found = Vec::new();
+    for global in program.globals.values() {
+        if reach.contains(global.sym) && !global.constant && global.init.is_some() {
+            found.push(global.sym);
+        }
+    }
+    found.sort_unstable();
+    found
+}
+
+fn defined(program: &Program, names: &str) -> Vec<FunctionId> {
+    names.split(' ').filter_map(|name| program.index.get(&Sym::external(name)).copied()).collect()
 }
 
 fn lends(program: &Program) -> bool {

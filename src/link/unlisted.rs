@@ -52,10 +52,11 @@ impl Program {
 
     /// A hash of the unlisted effects of all calls to a function.
     pub fn unlisted_hash(&self, sym: Sym) -> Option<u128> {
-        match self.unlisted(sym, !self.closed)? {
-            Unlisted::Plain | Unlisted::Overwriting => Some(fingerprint(&self.unlisted_effects(sym))),
-            _ => Some(self.outside_hash),
-        }
+        let effects = match self.unlisted(sym, !self.closed)? {
+            Unlisted::Plain | Unlisted::Overwriting => fingerprint(&self.unlisted_effects(sym)),
+            _ => self.outside_hash,
+        };
+        Some(fingerprint(&(effects, &self.sharing.hook_globals, self.sharing.has_own_allocator)))
     }
 
     /// What a call through a pointer to unknown functions may write.

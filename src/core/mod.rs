@@ -6,6 +6,7 @@
 pub mod contract;
 pub mod eval;
 pub mod graph;
+pub mod handles;
 pub mod interface;
 mod layouts;
 pub mod naming;
@@ -179,6 +180,8 @@ pub struct Call {
     pub ownership: Option<CheckId>,
     /// The `wraps` annotation that covers the call.
     pub permitted: Option<Site>,
+    /// What it does to whole structs. Linking keeps this only where it bears on a sealed field.
+    pub whole: Option<handles::Whole>,
 }
 
 /// A scalar in memory.

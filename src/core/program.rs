@@ -1,5 +1,6 @@
 //! Functions, globals, and the translation units that hold them.
 
+use super::handles::Handles;
 use super::interface::Interface;
 use super::naming::Naming;
 use super::shapes::{CType, Shapes};
@@ -169,6 +170,7 @@ pub struct Unit {
     pub contracts: Vec<(Sym, Contract, ContractSource)>,
     pub definitions: Vec<(Sym, Definition, Span)>,
     pub layouts: Layouts,
+    pub handles: Handles,
     pub interface: Interface,
     /// The `#define`s that have a `wraps` annotation.
     pub wrapping_macros: Vec<Span>,

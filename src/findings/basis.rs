@@ -27,6 +27,9 @@ pub(super) fn of_checks(program: &Program, function: &Function, results: &Result
             if results.unreached.contains(&(function.sym, check)) {
                 basis.push(Basis::Unreachable);
             }
+            if results.encapsulated.contains(&(function.sym, check)) {
+                basis.push(Basis::Encapsulation);
+            }
         }
     }
     bases

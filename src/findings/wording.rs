@@ -200,6 +200,7 @@ pub(super) fn explain(program: &Program, reason: &Reason) -> String {
 fn describe_basis(basis: Basis) -> &'static str {
     match basis {
         Basis::Constant => "no operand can vary",
+        Basis::Encapsulation => "by encapsulation, an opaque struct holds only what the library puts in it",
         Basis::Unreachable => "no execution gets here",
     }
 }

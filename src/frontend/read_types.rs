@@ -142,6 +142,7 @@ impl<'u> Reader<'u> {
         let members = ty.fields();
         let mut record = Record::new(is_union, members.iter().copied().map(read_field).collect());
         let definition = declaration.definition().unwrap_or(declaration);
+        record.tag = declaration.ty().canonical().name();
         record.may_alias = may_alias(definition) || members.iter().any(|&member| may_alias(member));
         record.is_packed = members.iter().any(|&member| is_misaligned(member, ty));
         self.unit.types.records[index] = record;

@@ -65,6 +65,8 @@ pub struct Record {
     pub may_alias: bool,
     pub fields: Vec<Field>,
     pub key: RecordKey,
+    /// Its name with no `typedef` in the way, which is all that a unit knows of an incomplete one.
+    pub tag: String,
 }
 
 /// A part of an object: where it is, and what an access to it may alias.
@@ -113,7 +115,7 @@ impl Record {
     pub fn new(is_union: bool, fields: Vec<Field>) -> Record {
         let layout: Vec<_> = fields.iter().map(|field| (&field.name, field.offset, field.width)).collect();
         let key = RecordKey(fingerprint(&(is_union, layout)) as u64 | 1);
-        Record { is_union, is_packed: false, may_alias: false, fields, key }
+        Record { is_union, is_packed: false, may_alias: false, fields, key, tag: String::new() }
     }
 
     /// Whether an access to one member may touch a part of another.

@@ -4,6 +4,7 @@ use super::sharing::{self, ErrnoReach};
 use super::unlisted::Unlisted;
 use super::{Entry, Program, formats};
 use crate::core::graph::Step;
+use crate::core::handles::Whole;
 use crate::core::{
     Access, Alias, Arith, Body, Call, Contract, Function, FunctionId, Instr, IntType, LocalId, Object, RecordKey,
     Scalar, Spec, Sym, Unmodelled, fingerprint, graph,
@@ -35,6 +36,8 @@ pub struct Effects {
     pub errno: ErrnoReach,
     /// Whether it waits for other threads. No `assigns` clause limits what they write.
     pub waits: bool,
+    /// Whether it may fill whole structs, or run code that is not known. Otherwise it changes a sealed field only by name.
+    fills_structs: bool,
 }
 
 /// Drops what does not matter to aliasing, so that the sets stay small.
@@ -75,6 +78,11 @@ impl Effects {
             || self.others.iter().any(|other| !matches!(other.alias, Alias::Field(..)) && other.may_alias(access))
     }
 
+    /// Whether a write through a pointer may change a sealed field.
+    pub fn writes_sealed(&self, field: Alias) -> bool {
+        self.fills_structs || self.waits || self.fields.contains(&field)
+    }
+
     pub fn writes_by_name(&self, access: Access) -> bool {
         self.named.iter().any(|other| other.may_alias(access))
     }
@@ -97,14 +105,14 @@ impl Effects {
         self.errno = self.errno.max(other.errno);
         self.waits |= other.waits;
         self.anything |= other.anything;
+        self.fills_structs |= other.fills_structs;
+        self.fields.extend(&other.fields);
         self.globals.extend(&other.globals);
         self.named.extend(&other.named);
         if self.anything {
-            self.fields.clear();
             self.field_types.clear();
             self.others.clear();
         } else {
-            self.fields.extend(&other.fields);
             self.field_types.extend(&other.field_types);
             self.others.extend(&other.others);
         }
@@ -156,6 +164,12 @@ impl Program {
         let mut effects = Effects::default();
         let mut callees = BTreeSet::new();
         for instr in instrs {
+            effects.fills_structs |= matches!(
+                instr,
+                Instr::Copy { .. }
+                    | Instr::Zero { .. }
+                    | Instr::Call(Call { whole: Some(Whole::Clears(..) | Whole::Copies(..)), .. })
+            );
             if let Instr::Clobber(_, Unmodelled::Atomic) = instr {
                 callees.insert(Callee::Unlisted(Unlisted::Waiting));
             }
@@ -264,7 +278,7 @@ fn unlisted_code(program: &Program, own: &[Own]) -> Vec<Own> {
 
     let allocators: BTreeSet<Callee> = sharing::allocators(program).into_iter().map(Callee::Defined).collect();
     let plain = Effects { library: true, errno: program.sharing.errno, ..Effects::default() };
-    let anything = Effects { anything: true, ..plain.clone() };
+    let anything = Effects { anything: true, fills_structs: true, ..plain.clone() };
     let library = Callee::Unlisted(Unlisted::Library);
     external.insert(library);
     escaped.extend(&allocators);

@@ -96,6 +96,7 @@ fn unknown_call(function: &mut Function) -> [Instr; 2] {
         overflow: None,
         ownership: None,
         permitted: None,
+        whole: None,
     };
     [Instr::Any(pointer, Unmodelled::Asm), Instr::Call(call)]
 }

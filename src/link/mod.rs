@@ -10,6 +10,7 @@ pub mod formats;
 mod frees;
 mod hidden;
 mod obligations;
+pub mod opaque;
 mod permissions;
 mod pointers;
 mod privacy;
@@ -96,6 +97,7 @@ pub struct Program {
     pub sees_all_writes: bool,
     privacy: privacy::Privacy,
     pub shapes: Shapes,
+    pub opaque: opaque::Opaque,
     pub field_names: FxHashMap<Alias, String>,
     /// Those of the units that could be read.
     pub interfaces: Vec<Interface>,
@@ -110,6 +112,7 @@ pub fn link(mut units: Vec<Unit>, entries: &[String], layout: &api::Layout) -> P
     let wrapping_macros: Vec<Span> = units.iter().flat_map(|unit| &unit.wrapping_macros).cloned().collect();
     let any_failed = units.iter().any(|unit| unit.failed);
     program.privacy = privacy::gather(&units);
+    let handles = opaque::gather(&mut units);
     program.target = units.iter().find(|unit| !unit.failed).map_or(Target::default(), |unit| unit.target);
     for unit in units {
         program.absorb(unit);
@@ -129,6 +132,7 @@ pub fn link(mut units: Vec<Unit>, entries: &[String], layout: &api::Layout) -> P
     obligations::attach(&mut program);
     let graphs: Vec<Graph> = program.functions.raw.par_iter().map(|function| Graph::new(&function.body)).collect();
     program.graphs = graphs.into();
+    opaque::find(&mut program, handles);
     effects::compute(&mut program);
     privacy::find(&mut program);
     program

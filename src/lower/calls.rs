@@ -34,9 +34,20 @@ impl<'a> Lowerer<'_, 'a> {
         args: Vec<(Expr, Scalar)>,
         location: Option<Location>,
     ) {
+        let call = self.new_call(result, callee, args, location);
+        self.emit(Instr::Call(call));
+    }
+
+    fn new_call(
+        &mut self,
+        result: Option<Var>,
+        callee: Expr,
+        args: Vec<(Expr, Scalar)>,
+        location: Option<Location>,
+    ) -> Call {
         let site = self.site(location);
         let permitted = self.wraps;
-        let call = Call {
+        Call {
             result,
             callee,
             args,
@@ -46,8 +57,8 @@ impl<'a> Lowerer<'_, 'a> {
             overflow: None,
             ownership: None,
             permitted,
-        };
-        self.emit(Instr::Call(call));
+            whole: None,
+        }
     }
 
     pub fn call(&mut self, expr: &'a ast::Expr, callee: &'a ast::Expr, arguments: &'a [ast::Expr]) -> Expr {
@@ -70,7 +81,9 @@ impl<'a> Lowerer<'_, 'a> {
         let result = self.types().scalar(expr.ty).map(|ty| self.temporary(ty));
         let record = self.types().is_aggregate(expr.ty).then(|| self.scratch(expr.ty));
         args.splice(0..0, record.iter().map(|address| (address.clone(), Scalar::Pointer)));
-        self.emit_call(result, target, args, expr.location);
+        let mut call = self.new_call(result, target, args, expr.location);
+        call.whole = self.outer.wholes.get(&std::ptr::from_ref(expr)).copied();
+        self.emit(Instr::Call(call));
         let never_returns = match function {
             Some(function) => function.attributes.noreturn && !self.outer.is_said_to_return(function),
             None => self

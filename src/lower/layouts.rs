@@ -64,6 +64,10 @@ impl Lowering<'_> {
         if self.key(from).is_none() || self.key(to).is_none() || self.key(from) == self.key(to) {
             return;
         }
+        // A pointer to an incomplete struct says as little of what is there as a `void *`.
+        if [from, to].iter().any(|ty| types.record(*ty).is_some_and(|record| record.fields.is_empty())) {
+            return;
+        }
         let mut in_from = BTreeSet::new();
         let mut in_to = BTreeSet::new();
         types.records_in(from, false, &mut in_from);

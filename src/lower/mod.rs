@@ -8,6 +8,7 @@ mod calls;
 mod constants;
 mod expressions;
 mod function;
+mod handles;
 mod header_entries;
 mod idioms;
 mod initializers;
@@ -56,6 +57,7 @@ struct Lowering<'a> {
     in_unions: BTreeSet<RecordKey>,
     /// One for each of the unit's records.
     shape_keys: Vec<ShapeKey>,
+    wholes: handles::Wholes,
 }
 
 pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
@@ -85,6 +87,7 @@ pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
         addressed_labels: BTreeSet::new(),
         in_unions: BTreeSet::new(),
         shape_keys: Vec::new(),
+        wholes: FxHashMap::default(),
     };
     lowering.read_annotations();
     for function in &tree.functions {
@@ -92,6 +95,7 @@ pub fn lower(mut tree: TranslationUnit, options: &Options) -> Unit {
     }
     lowering.find_layouts();
     lowering.find_shapes();
+    lowering.find_handles();
     for function in &tree.functions {
         match &function.definition {
             Some(definition) => lowering.define(function, definition),

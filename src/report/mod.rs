@@ -43,6 +43,8 @@ pub enum Basis {
     Constant,
     /// No execution gets there.
     Unreachable,
+    /// Users leave the fields of an opaque struct to the library.
+    Encapsulation,
 }
 
 /// "1 file" or "2 files".

@@ -60,6 +60,14 @@ pub(super) fn find(program: &mut Program) {
 }
 
 impl Program {
+    pub(super) fn layouts(&self) -> &Layouts {
+        &self.privacy.layouts
+    }
+
+    pub(super) fn is_specified(&self, field: Alias) -> bool {
+        self.privacy.specified.contains(&field)
+    }
+
     /// Whether only assignments that name this field give it a value, other than zero and its first values.
     pub fn is_private(&self, alias: Alias) -> bool {
         self.privacy.private.contains_key(&alias)

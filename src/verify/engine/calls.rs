@@ -13,27 +13,41 @@ pub(super) fn run<'p>(cx: &mut Context<'p>, mut state: State, call: &'p Call) ->
     for (argument, _) in &call.args {
         given.push(cx.value(&mut state, argument)?);
     }
+    let last_rest = cx.before_call(&mut state, call, &given);
+    let mut results = call_targets(cx, state, call, &given)?;
+    for (state, result) in &mut results {
+        cx.after_call(state, call, &given, result, last_rest);
+    }
+    Ok(results)
+}
+
+fn call_targets<'p>(
+    cx: &mut Context<'p>,
+    mut state: State,
+    call: &'p Call,
+    given: &[Term],
+) -> Result<Results, Unreachable> {
     if let Some(callee) = call.direct() {
-        return call_function(cx, state, call, callee, &given);
+        return call_function(cx, state, call, callee, given);
     }
     let pointer = cx.value(&mut state, &call.callee)?;
     match call.known_targets() {
         None => {
             for callee in cx.program.indirect_contracts(call) {
                 if let Ok(state) = assume_target(cx, &state, pointer, callee) {
-                    contracts::check_possible_call(cx, state, call, callee, &given);
+                    contracts::check_possible_call(cx, state, call, callee, given);
                 }
             }
             cx.note_any_freed(&mut state);
             cx.apply_effects(&mut state, cx.program.indirect_effects());
             Ok(vec![(state, None)])
         }
-        Some([only]) => call_function(cx, state, call, *only, &given),
+        Some([only]) => call_function(cx, state, call, *only, given),
         Some(targets) => {
             let mut results = Results::new();
             for &target in targets {
                 if let Ok(state) = assume_target(cx, &state, pointer, target)
-                    && let Ok(after) = call_function(cx, state, call, target, &given)
+                    && let Ok(after) = call_function(cx, state, call, target, given)
                 {
                     results.extend(after);
                 }

@@ -6,6 +6,7 @@ use crate::verify::facts::Reason;
 use crate::verify::symbolic::{Context, State, Write};
 
 pub(super) fn run(cx: &mut Context, state: &mut State, instr: &Instr) -> Result<(), Unreachable> {
+    cx.rest_before(state, instr);
     match instr {
         Instr::Assign(var, value) => {
             let value = cx.value(state, value)?;

@@ -71,7 +71,8 @@ fn verify_in_context(cx: &mut Context, function: FunctionId, context: &Bounds, m
         return;
     }
     cx.own_globals(&mut start, function);
-    for (state, result) in blocks::run_body(cx, function, start, arguments, Vec::new()) {
+    for (mut state, result) in blocks::run_body(cx, function, start, arguments, Vec::new()) {
+        cx.rest(&mut state);
         cx.note_return(function, &state, arguments, result);
     }
 }

@@ -1,7 +1,8 @@
 //! What a run of one function can depend on. Its hash is the key under which the run is cached.
 
 use super::knowledge::Profile;
-use crate::core::{Alias, ByFunction, Call, Contract, FunctionId, Instr, Object, Spec, Sym, fingerprint};
+use crate::core::handles::Whole;
+use crate::core::{Alias, Body, ByFunction, Call, Contract, FunctionId, Instr, Object, Place, Spec, Sym, fingerprint};
 use crate::interp::startup;
 use crate::link::{Entry, Program};
 use rayon::iter::{IntoParallelIterator, ParallelIterator};
@@ -15,6 +16,9 @@ pub struct Inputs {
     pub callees: Vec<FunctionId>,
     pub globals: BTreeSet<Sym>,
     pub fields: BTreeSet<Alias>,
+    /// The sealed fields that it accesses, and whether it may change any.
+    pub sealed: BTreeSet<Alias>,
+    pub changes_sealed: bool,
     /// Of all that does not change between rounds, for the function alone.
     pub own_hash: u128,
     /// The same, with what is inlined.
@@ -34,6 +38,8 @@ pub fn gather(program: &Program, cycles: &[Vec<FunctionId>], profiles: &ByFuncti
             own.callees.extend(&inner.callees);
             own.globals.extend(&inner.globals);
             own.fields.extend(&inner.fields);
+            own.sealed.extend(&inner.sealed);
+            own.changes_sealed |= inner.changes_sealed;
             own.hash = fingerprint(&(own.hash, inner.hash));
         }
         for list in [&mut own.bodies, &mut own.callees] {
@@ -109,6 +115,25 @@ fn interface_hash(program: &Program, profiles: &ByFunction<Profile>, sym: Sym) -
     fingerprint(&(types, linkage.effects_hash, linkage.entry, profiles[id].is_inlined, profiles[id].is_recursive))
 }
 
+/// Those that a body reads, and those that it changes other than by a copy.
+fn sealed_fields(program: &Program, body: &Body) -> (BTreeSet<Alias>, BTreeSet<Alias>) {
+    let opaque = &program.opaque;
+    let sealed = |place: &Place| Some(place.access.alias).filter(|field| opaque.fields.contains_key(field));
+    let mut read = BTreeSet::new();
+    let mut changed = BTreeSet::new();
+    for instr in body.instrs() {
+        match instr {
+            Instr::Load(_, place) => read.extend(sealed(place)),
+            Instr::Store(place, _) => changed.extend(sealed(place)),
+            Instr::Call(Call { whole: Some(Whole::Makes(record, _) | Whole::Clears(record, _)), .. }) => {
+                changed.extend(opaque.parts(*record).iter().map(|(field, _)| field));
+            }
+            _ => {}
+        }
+    }
+    (read, changed)
+}
+
 fn of_function_alone(program: &Program, profiles: &ByFunction<Profile>, id: FunctionId) -> Inputs {
     let function = &program.functions[id];
     let body = &function.body;
@@ -143,8 +168,11 @@ fn of_function_alone(program: &Program, profiles: &ByFunction<Profile>, id: Func
     let constructors = (program.linkage[id].entry != Entry::No).then(|| startup::hash(program, id));
     let runs_first = function.is_main() && program.main_runs_first;
     let hash = fingerprint(&(function.sym, &function.name, body, &walk.hashes, runs_first, context, constructors));
+    let (read, changed) = sealed_fields(program, body);
     Inputs {
         bodies: vec![id],
+        sealed: &read | &changed,
+        changes_sealed: !changed.is_empty(),
         callees: program.linkage[id].callees.iter().copied().filter(|callee| !profiles[*callee].is_inlined).collect(),
         globals: walk.globals,
         fields: walk.fields,

@@ -1,7 +1,7 @@
 //! What a run of one function knows of the whole program.
 
 use super::inputs::{self, Inputs};
-use super::{CheckKey, Goal, Stores};
+use super::{CheckKey, Form, Goal, Invariants, Stores};
 use crate::core::{Access, Atom, ByFunction, Call, Contract, Function, FunctionId, Subject, Sym, fingerprint};
 use crate::link::{Entry, Program};
 use crate::spec::primitives::Primitives;
@@ -21,6 +21,8 @@ pub struct Knowledge<'p> {
     pub takes_anything: ByFunction<bool>,
     /// Known once every function has been run.
     pub stores: Option<Stores>,
+    /// Given only to the runs whose proofs may rest on encapsulation.
+    pub objects: Option<Invariants>,
     /// The obligations that may not be assumed.
     pub distrusted: BTreeSet<CheckKey>,
     pub laws: Laws,
@@ -69,6 +71,7 @@ impl<'p> Knowledge<'p> {
             goals: ByFunction::new(),
             takes_anything: ByFunction::new(),
             stores: None,
+            objects: None,
             distrusted: BTreeSet::new(),
             laws: Laws::default(),
         }
@@ -129,7 +132,19 @@ impl<'p> Knowledge<'p> {
             inputs.bodies.iter().chain(&inputs.callees).any(|other| self.program.functions[*other].sym == *sym)
         };
         let distrusted: Vec<_> = self.distrusted.iter().filter(is_near).collect();
-        fingerprint(&(inputs.hash, stores, inlined_goals, distrusted, &self.laws))
+        fingerprint(&(inputs.hash, stores, self.objects_hash(inputs), inlined_goals, distrusted, &self.laws))
+    }
+
+    fn objects_hash(&self, inputs: &Inputs) -> Option<u128> {
+        let invariants = self.objects.as_ref().filter(|_| !inputs.sealed.is_empty())?;
+        let opaque = &self.program.opaque;
+        let mut bounds = Vec::new();
+        for &field in &inputs.sealed {
+            let sealed = &opaque.fields[&field];
+            let of_related = sealed.related.iter().flat_map(|&other| [Form::Always(other), Form::Resting(other)]);
+            bounds.extend(Form::all_of(field, sealed).chain(of_related).map(|form| invariants.get(&form)));
+        }
+        Some(fingerprint(&(opaque.hash, bounds)))
     }
 }
 

@@ -1,6 +1,6 @@
 //! What one run of a function finds out.
 
-use super::{Bounds, CheckKey, Status, Stores};
+use super::{Bounds, CheckKey, Sightings, Status, Stores};
 use crate::core::Sym;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,6 +14,8 @@ pub struct Outcome {
     /// What it passes to the callees that were not inlined.
     pub contexts: BTreeMap<Sym, Bounds>,
     pub stores: Stores,
+    /// What it leaves in opaque structs.
+    pub sightings: Sightings,
     /// The obligations that were assumed.
     pub relied_on: BTreeSet<CheckKey>,
     /// Why the run broke off. It then tells nothing.
@@ -28,6 +30,7 @@ impl Default for Outcome {
             summary: Bounds::Never,
             contexts: BTreeMap::new(),
             stores: Stores::default(),
+            sightings: Sightings::new(),
             relied_on: BTreeSet::new(),
             failure: None,
         }

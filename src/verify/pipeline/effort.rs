@@ -2,6 +2,7 @@
 //!
 //! Sizes count instructions of the core language.
 
+use super::candidates::Patience;
 use crate::prover::{Budget, Limits};
 use crate::verify::facts::Mode;
 use crate::witness;
@@ -36,6 +37,13 @@ const LOOP_WORK: Scaled = Scaled { base: 12_000, per_scale: 3000 };
 const SPECIFIED_QUERIES: Scaled = Scaled { base: 0, per_scale: 100 };
 const SPECIFIED_QUERY_RESOURCES: Scaled = Scaled { base: 0, per_scale: 3000 };
 const SPECIFIED_WORK: u64 = 400_000;
+
+/// The inference of object invariants may run the code that changes objects this often, and a little more.
+const OBJECT_ROUNDS: usize = 3;
+const OBJECT_SIZE: Scaled = Scaled { base: 0, per_scale: 1000 };
+const REPEATED_WRITER_SIZE: Scaled = Scaled { base: 200, per_scale: 50 };
+const HIGH_PATIENCE: Patience = Patience { joins: 2, thresholds: 3 };
+const LOW_PATIENCE: Patience = Patience { joins: 1, thresholds: 1 };
 
 /// The searches count steps of the interpreter.
 const QUICK_STEPS: Scaled = Scaled { base: 0, per_scale: 150_000 };
@@ -108,6 +116,20 @@ impl Effort {
 
     pub(super) fn loop_work(self, is_specified: bool) -> u64 {
         if is_specified { SPECIFIED_WORK } else { LOOP_WORK.at(self.scale) }
+    }
+
+    /// The sum of the sizes of the runs after which a candidate for an object invariant is dropped once it breaks.
+    pub(super) fn object_work(self, size_of_writers: usize) -> usize {
+        OBJECT_ROUNDS * size_of_writers + OBJECT_SIZE.at(self.scale) as usize
+    }
+
+    /// The largest function that is run again under each new candidate.
+    pub(super) fn repeated_writer_limit(self) -> usize {
+        if self.is_high() { usize::MAX } else { REPEATED_WRITER_SIZE.at(self.scale) as usize }
+    }
+
+    pub(super) fn object_patience(self) -> Patience {
+        if self.is_high() { HIGH_PATIENCE } else { LOW_PATIENCE }
     }
 
     pub(super) fn solver_mode(self) -> Mode {

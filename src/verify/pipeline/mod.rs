@@ -1,7 +1,9 @@
 //! Decides which function is run when and how hard, and keeps what is known between functions.
 
+mod candidates;
 mod effort;
 mod laws;
+mod objects;
 mod passes;
 mod recursion;
 mod rounds;
@@ -46,6 +48,8 @@ pub struct Results {
     pub statuses: ByFunction<Vec<Option<Status>>>,
     /// The checks that are proved since no run reached them.
     pub unreached: BTreeSet<CheckKey>,
+    /// Those that are proved only with the invariants of opaque structs.
+    pub encapsulated: BTreeSet<CheckKey>,
     pub witnesses: BTreeMap<CheckKey, Witness>,
     pub suggestions: BTreeMap<CheckKey, String>,
     /// For each lemma and each predicate with an `inv`.

@@ -3,7 +3,7 @@
 use super::schedule::Order;
 use super::searches::{self, Depth};
 use super::strategies::{self, Strategy, Subject};
-use super::{Verifier, laws, phase, sequences, suggestions, trust};
+use super::{Verifier, laws, objects, phase, sequences, suggestions, trust};
 use crate::core::ByFunction;
 use crate::verify::facts::Mode;
 
@@ -36,6 +36,7 @@ pub(super) fn scan(verifier: &mut Verifier) {
     run_passes(verifier);
     trust::withdraw_broken_frames(verifier, run_passes);
     trust::withdraw_unproved_obligations(verifier, run_passes);
+    objects::prove(verifier, prove);
     // Once, since it changes no proof and needs the final statuses.
     sequences::find(verifier);
     suggestions::find(verifier);

@@ -143,6 +143,29 @@ impl<'p> Rounds<'p> {
         }
     }
 
+    /// Makes these open checks the only ones to prove, whether or not they were given up.
+    pub fn aim_at(&mut self, checks: &[(FunctionId, CheckId)]) {
+        for goal in self.knowledge.goals.iter_mut().flatten().filter(|goal| **goal == Goal::Prove) {
+            *goal = Goal::Ignore;
+        }
+        for &(function, check) in checks {
+            self.knowledge.goals[function][check.index()] = Goal::Prove;
+        }
+        // An outcome says nothing of the checks that it ignored. Those kept in `runs` are from before any was given up.
+        self.found.outcomes = Mutex::default();
+    }
+
+    pub fn can_run(&self, function: FunctionId) -> bool {
+        self.found.runs[function].context != Bounds::Never
+    }
+
+    /// Uses a request for a run with all that is known, which is no part of a round.
+    pub fn aside<T>(&self, function: FunctionId, mode: Mode, use_it: impl FnOnce(&Request) -> T) -> T {
+        let summaries = |callee: FunctionId| self.found.summaries[callee].clone();
+        let context = &self.found.runs[function].context;
+        use_it(&Request { knowledge: &self.knowledge, summaries: &summaries, function, context, mode })
+    }
+
     pub fn summaries(&self) -> &ByFunction<Bounds> {
         &self.found.summaries
     }

@@ -34,6 +34,16 @@ impl Subject {
         }
     }
 
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// For finding what the function leaves in opaque structs.
+    pub fn object_mode(&self) -> Mode {
+        let guessing = guessing(self).unwrap_or(Mode::CHEAP);
+        if self.effort.is_high() { Mode { budget: self.solver_mode().budget, ..guessing } } else { guessing }
+    }
+
     pub fn solver_mode(&self) -> Mode {
         if self.is_specified {
             self.effort.specified_mode()

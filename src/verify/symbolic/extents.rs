@@ -171,9 +171,9 @@ impl<'p> Context<'p> {
                 let source = self.spec(env, source);
                 // The call has already made the area's old contents unknown. This only tells the new ones.
                 if matches!(spec, Spec::Copied(..)) {
-                    state.memory = self.write(state.memory, Write::Copy(area, source));
+                    state.memory = self.write(state.memory, Write::OfBytes(area, Some(source)));
                 } else if source == Term::ZERO {
-                    state.memory = self.write(state.memory, Write::Zero(area));
+                    state.memory = self.write(state.memory, Write::OfBytes(area, None));
                 }
             }
             _ => {}

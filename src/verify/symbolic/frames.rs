@@ -109,7 +109,8 @@ impl<'p> Context<'p> {
         &mut self.frame_mut().flow
     }
 
-    pub fn send(&mut self, to: BlockId, state: State) {
+    pub fn send(&mut self, to: BlockId, mut state: State) {
+        self.rest_if_loop_head(to, &mut state);
         self.flow_mut().waiting.entry(to).or_default().push(state);
     }
 

@@ -40,6 +40,8 @@ pub enum Write {
     Zero(Area),
     /// From the given address.
     Copy(Area, Term),
+    /// A fill or a copy by the C library. Where it is of whole structs, the call says so itself.
+    OfBytes(Area, Option<Term>),
     /// The areas hold anything now.
     Areas(Rc<[Area]>),
     /// A call or a loop.
@@ -127,6 +129,7 @@ impl Context<'_> {
             registers: Vec::new(),
             chunks: Vec::new(),
             lifetimes: Default::default(),
+            unrest: Default::default(),
             marks: Vec::new(),
         }
     }

@@ -76,6 +76,7 @@ impl Context<'_> {
         if states.len() == 1 {
             return states.remove(0);
         }
+        self.align_unrest(&mut states);
         let (path, join) = self.prover.join(states.iter().map(|state| state.path).collect());
         let mut merged = states[0].on(path);
         for (slot, value) in merged.registers.iter_mut().enumerate() {

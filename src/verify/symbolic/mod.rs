@@ -5,6 +5,7 @@
 mod calls;
 mod checks;
 mod chunks;
+mod encapsulation;
 mod env;
 mod extents;
 mod frames;
@@ -24,6 +25,7 @@ mod touch;
 mod values;
 mod writes;
 
+pub use encapsulation::Unrest;
 pub use env::Env;
 pub use frames::Flow;
 pub use lifetimes::Lifetimes;

@@ -1,6 +1,6 @@
 //! What is known at one point of one path.
 
-use super::{Lifetimes, Memory};
+use super::{Lifetimes, Memory, Unrest};
 use crate::core::{Access, Label, Slot, Sym};
 use crate::logic::term::Term;
 use crate::prover::path::Path;
@@ -40,6 +40,7 @@ pub struct State {
     pub registers: Vec<Term>,
     pub chunks: Vec<Chunk>,
     pub lifetimes: Lifetimes,
+    pub unrest: Unrest,
     /// The earlier states that `\at` can name.
     pub marks: Vec<(Label, Rc<State>)>,
 }

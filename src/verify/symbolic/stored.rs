@@ -4,7 +4,7 @@ use super::{Area, Context, Origin, State};
 use crate::core::{Access, Alias, Constant, Global, Init, RecordKey};
 use crate::logic::range::Range;
 use crate::logic::term::Term;
-use crate::verify::facts::{Private, Stored};
+use crate::verify::facts::{Form, Private, Stored};
 
 /// The first values of a table with more cells than this are not read.
 const OFFSETS_READ: u128 = 1 << 16;
@@ -50,6 +50,9 @@ impl<'p> Context<'p> {
         let mut range = any;
         if let Some(of_field) = self.field_range(access.alias) {
             range = range.meet(of_field);
+        }
+        if let Some(of_object) = self.invariant(Form::Always(access.alias)) {
+            range = range.meet(of_object);
         }
         if let Some(of_global) = self.global_range(addr, offset, access, is_initial) {
             range = range.meet(of_global);

@@ -22,7 +22,14 @@ pub(super) enum Touch {
 impl Context<'_> {
     pub(super) fn touch(&mut self, write: &Write, addr: Term, access: Access) -> Touch {
         match write {
+            Write::Store(_, stored, _) if stored.alias != access.alias && self.is_sealed(access) => Touch::No,
+            Write::Areas(_) if self.is_sealed(access) => Touch::No,
             Write::Store(to, stored, value) => self.touch_store(*to, *stored, *value, addr, access),
+            Write::OfBytes(area, from) => {
+                // The zeros of an allocation may yet become a struct.
+                let is_new = from.is_none() && self.origin_of(area.start) == Some(Origin::Allocation);
+                if self.is_sealed(access) && !is_new { Touch::No } else { self.touch_fill(*area, *from, addr, access) }
+            }
             Write::Zero(area) => self.touch_fill(*area, None, addr, access),
             Write::Copy(area, from) => self.touch_fill(*area, Some(*from), addr, access),
             Write::Areas(areas) => self.touch_areas(areas, addr, access),
@@ -108,6 +115,7 @@ impl Context<'_> {
         let by_pointer = match object {
             Some(KnownObject { escapes: false, .. }) => false,
             Some(KnownObject { has_fields: false, .. }) => effects.writes_plain_object(access),
+            _ if self.is_sealed(access) => effects.writes_sealed(access.alias),
             _ => effects.writes_through_pointer(access),
         };
         if !by_name && !by_pointer {

@@ -53,6 +53,7 @@ impl Context<'_> {
         if access.volatile {
             return self.unknown_because(state, access.ty, Reason::Volatile);
         }
+        self.assume_invariants(state, addr, access);
         let value = self.peek(state, addr, access);
         self.keep_in_type(state, value, access.ty);
         value
@@ -73,7 +74,8 @@ impl Context<'_> {
         state.memory = self.write(state.memory, Write::Store(addr, access, value));
     }
 
-    fn before_store(&mut self, state: &State, addr: Term, access: Access, value: Term) {
+    fn before_store(&mut self, state: &mut State, addr: Term, access: Access, value: Term) {
+        self.before_field_store(state, addr, access, value);
         self.note_store(state, addr, access, value);
         if !self.watch.permits.is_empty() {
             let area = self.area(addr, access.bytes(), access);

@@ -321,6 +321,7 @@ pub enum Intent {
     Constant,
     NegativeOperand,
     Mask,
+    ElapsedTime,
 }
 
 /// What a report says the check is about.

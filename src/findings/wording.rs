@@ -215,6 +215,7 @@ fn describe_intent(intent: Intent) -> &'static str {
         Intent::CarryTest => "the result is tested for wrapping",
         Intent::Countdown => "the wrapped counter is never used",
         Intent::Mask => "the negated value is masked, which is right for every operand",
+        Intent::ElapsedTime => "the difference of two readings of one counter is compared with a limit",
         Intent::Constant => "it negates a constant",
         Intent::NegativeOperand => "a value that is known to be negative is cast to unsigned for it",
     }

@@ -1,5 +1,6 @@
 //! Finds the unsigned operations that certainly mean to wrap: the result is right for every operand, or is tested.
 
+use super::ticks::Readings;
 use super::wrap_tests::WrapTests;
 use crate::core::{BitOp, Comparison, Intent, Op};
 use crate::frontend::ast::{Binary, Expr, ExprKind, Part, Stmt, StmtKind, TranslationUnit, Unary, VarId};
@@ -8,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 pub(super) fn find(body: &Stmt, unit: &TranslationUnit, types: &Types) -> FxHashMap<*const Expr, Intent> {
     let reader = Idioms { unit, types };
+    let readings = Readings::find(body);
     let mut found = FxHashMap::default();
     let mut note = |operations: Vec<&Expr>, intent: Intent| {
         found.extend(operations.into_iter().map(|operation| (std::ptr::from_ref(operation), intent)));
@@ -19,6 +21,7 @@ pub(super) fn find(body: &Stmt, unit: &TranslationUnit, types: &Types) -> FxHash
                     note(vec![expr], Intent::Constant);
                 }
                 note(reader.negated_masks(expr), Intent::Mask);
+                note(Vec::from_iter(readings.elapsed(expr)), Intent::ElapsedTime);
                 note(Vec::from_iter(WrapTests(&reader).tested_in_place(expr)), Intent::CarryTest);
             }
             Part::Stmt(Stmt { kind: StmtKind::Block(all), .. }) => {

@@ -20,6 +20,7 @@ mod shapes;
 mod statements;
 #[cfg(test)]
 mod tests;
+mod ticks;
 mod variable_sizes;
 mod wrap_tests;
 

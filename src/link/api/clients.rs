@@ -102,9 +102,15 @@ pub(super) fn is_one_program(program: &Program, users: &Users) -> bool {
     own_programs.retain(|path| !is_named_as_client(path, shared) && !is_tool(path));
     match Vec::from_iter(own_programs)[..] {
         [only] => stem(only) == "main" || !offers_unused_functions(program, users),
+        [] => false,
         // Code that several programs share is a library to each.
-        _ => false,
+        ref several => unit_files(program).iter().all(|file| belongs_to_one(file, several)),
     }
+}
+
+fn belongs_to_one(file: &str, programs: &[&str]) -> bool {
+    let folders = programs.iter().filter_map(|main| Path::new(main).parent());
+    folders.filter(|folder| Path::new(file).starts_with(folder)).count() == 1
 }
 
 fn offers_unused_functions(program: &Program, users: &Users) -> bool {

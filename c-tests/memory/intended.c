@@ -150,3 +150,6 @@ uint64_t wide_magnitude(int v) {
   if (v < 0) m = -m; //= unsigned-wrap intended
   return m;
 }
+
+uint64_t short_mask(uint64_t at) { return at & -8u; } //= unsigned-wrap violated
+uint32_t whole_mask(uint32_t at) { return at & -8u; } //= unsigned-wrap intended

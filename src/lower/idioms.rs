@@ -11,6 +11,7 @@ pub(super) fn find(body: &Stmt, unit: &TranslationUnit, types: &Types) -> FxHash
     let reader = Idioms { unit, types };
     let readings = Readings::find(body);
     let mut found = FxHashMap::default();
+    let mut short_masks = Vec::new();
     let mut note = |operations: Vec<&Expr>, intent: Intent| {
         found.extend(operations.into_iter().map(|operation| (std::ptr::from_ref(operation), intent)));
     };
@@ -20,6 +21,7 @@ pub(super) fn find(body: &Stmt, unit: &TranslationUnit, types: &Types) -> FxHash
                 if is_negated_constant(expr) {
                     note(vec![expr], Intent::Constant);
                 }
+                short_masks.extend(reader.short_masks(expr));
                 note(reader.negated_masks(expr), Intent::Mask);
                 note(Vec::from_iter(readings.elapsed(expr)), Intent::ElapsedTime);
                 note(Vec::from_iter(WrapTests(&reader).tested_in_place(expr)), Intent::CarryTest);
@@ -35,6 +37,9 @@ pub(super) fn find(body: &Stmt, unit: &TranslationUnit, types: &Types) -> FxHash
         }
         true
     });
+    for mask in short_masks {
+        found.remove(&std::ptr::from_ref(mask));
+    }
     found
 }
 
@@ -141,6 +146,19 @@ impl Idioms<'_> {
             }
         }
         None
+    }
+
+    /// The negation in `wide & -8u`, which clears the upper half as well as the low bits.
+    fn short_masks<'e>(&self, expr: &'e Expr) -> Vec<&'e Expr> {
+        let ExprKind::Binary(Binary::Bits(BitOp::And), a, b) = &expr.kind else { return Vec::new() };
+        let mut found = Vec::new();
+        for side in [a, b] {
+            let ExprKind::Cast { operand, implicit: true } = &side.kind else { continue };
+            if is_negated_constant(operand) && self.types[side.ty].bytes > self.types[operand.ty].bytes {
+                found.push(&**operand);
+            }
+        }
+        found
     }
 
     /// The negations in `m & -m` and `-at & 15`, which take the lowest bit and the padding for every operand.

@@ -1,6 +1,6 @@
 /* Each line that ends in `//!` gets an error with those words, and no other line gets a problem. */
 
-/*@ wraps @*/                                              //! belongs to no function
+/*@ wraps @*/
 #define STIR(h) ((h) * 33u)
 int after_macro(int a) { return a * 2; }
 

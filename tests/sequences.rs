@@ -113,6 +113,26 @@ fn every_kind_of_argument_and_creator_replays() {
 }
 
 #[test]
+fn a_string_is_no_literal_if_it_is_written_or_could_be_shared() {
+    let library = "\
+#include <stdlib.h>
+struct pair { int differs; };
+struct pair *pair_new(void) { return calloc(1, sizeof(struct pair)); }
+void pair_set(struct pair *p, const char *a, const char *b) { if (a != b && *a == 'x' && *b == 'x') p->differs = 1; }
+int pair_get(const struct pair *p) { return 2147483647 + p->differs; }
+struct word { int first; };
+struct word *word_new(void) { return calloc(1, sizeof(struct word)); }
+void word_take(struct word *w, const char *text) { w->first = *text; *(char *)text = 0; }
+int word_get(const struct word *w) { return 2147483647 + w->first; }
+";
+    let project = Project::new(&[("library.c", library)]);
+    for check in violated(&project.check(&["library.c"])) {
+        assert!(!lines(&check).is_empty());
+    }
+    project.run(&["replay", "library.c"]).expect(0, &["2 reproduced"]);
+}
+
+#[test]
 fn inputs_are_named_by_their_members() {
     let types = "\
 struct pos { int line, pos; };

@@ -29,6 +29,7 @@ pub struct Contents {
     pub length: u64,
     /// Those that it read before it wrote them.
     pub elements: BTreeMap<u64, Data>,
+    pub is_written: bool,
 }
 
 #[derive(Default)]
@@ -189,8 +190,8 @@ impl Machine<'_> {
 
     /// `None` if the run took the buffer for something that a user cannot fill, such as a struct of the library.
     pub fn contents(&self, buffer: ObjectId, element: &Element) -> Option<Contents> {
-        let Background::Input(source, _) = self.memory.object(buffer).background else { return None };
-        let source = &self.memory.sources[source];
+        let Background::Input(given, _) = self.memory.object(buffer).background else { return None };
+        let source = &self.memory.sources[given];
         for read in &source.reads {
             let is_member = read.within.is_some() || matches!(read.access.alias, Alias::Field(..));
             if read.access.ty == Scalar::Pointer || is_member && element.ty.is_none() {
@@ -221,6 +222,9 @@ impl Machine<'_> {
         }
         let touched = (*self.script.extents.get(&buffer)? as u64).div_ceil(element.bytes);
         let length = elements.keys().next_back().map_or(touched, |last| touched.max(last + 1));
-        Some(Contents { length, elements })
+        let is_as_given =
+            |content: Content| matches!(content, Content::Fill(Background::Input(own, 0)) if own == given);
+        let is_written = !self.memory.all_pieces(buffer).into_iter().all(|(_, _, content)| is_as_given(content));
+        Some(Contents { length, elements, is_written })
     }
 }

@@ -21,13 +21,22 @@ struct Writer<'w, 'a> {
     taken: FxHashSet<String>,
     /// By the index of its call, a pointer to each object.
     objects: FxHashMap<usize, String>,
+    /// The strings passed so far, without their quotes.
+    literals: Vec<String>,
 }
 
 /// `elsewhere` tells what the world outside the program has to do. `None` if no user could pass these arguments.
 pub fn write(program: &Program, script: &Script, machine: &Machine, elsewhere: &[String]) -> Option<Sequence> {
     let taken = script.calls.iter().map(|call| program.name(call.function).to_owned()).collect();
-    let mut writer =
-        Writer { program, script, machine, sequence: Sequence::default(), taken, objects: FxHashMap::default() };
+    let mut writer = Writer {
+        program,
+        script,
+        machine,
+        sequence: Sequence::default(),
+        taken,
+        objects: FxHashMap::default(),
+        literals: Vec::new(),
+    };
     for (index, given) in machine.script.calls.iter().enumerate() {
         if let Some(given) = given {
             writer.call(index, given)?;
@@ -162,6 +171,11 @@ impl Writer<'_, '_> {
         name
     }
 
+    /// The run kept all buffers apart, but a linker may put one literal in the end of another.
+    fn may_share_memory(&self, text: &str) -> bool {
+        self.literals.iter().any(|other| other.ends_with(text) || text.ends_with(other.as_str()))
+    }
+
     fn buffer(&mut self, name: &str, element: &Element, mut contents: Contents) -> Option<String> {
         contents.elements.retain(|_, data| *data != Data::Int(0));
         if contents.elements.len() > MOST_ELEMENTS {
@@ -169,9 +183,13 @@ impl Writer<'_, '_> {
         }
         if element.is_const
             && element.name == "char"
+            && !contents.is_written
             && let Some(text) = literal(&contents)
+            && !self.may_share_memory(&text)
         {
-            return Some(text);
+            let quoted = format!("\"{text}\"");
+            self.literals.push(text);
+            return Some(quoted);
         }
         let name = self.fresh_name(name.to_owned());
         let ty = &element.name;
@@ -197,12 +215,12 @@ impl Writer<'_, '_> {
     }
 }
 
-/// The buffer as a string, if it is one and nothing more.
+/// The buffer as the inside of a string literal, if it is one and nothing more.
 fn literal(contents: &Contents) -> Option<String> {
     if contents.length > contents.elements.len() as u64 + 1 {
         return None;
     }
-    let mut text = String::from('"');
+    let mut text = String::new();
     for index in 0..contents.elements.len() as u64 {
         let Data::Int(value) = contents.elements.get(&index)? else { return None };
         let byte = *value as u8;
@@ -212,7 +230,7 @@ fn literal(contents: &Contents) -> Option<String> {
             text += &format!("\\{byte:03o}");
         }
     }
-    Some(text + "\"")
+    Some(text)
 }
 
 fn braced(items: &[String]) -> String {

@@ -111,7 +111,9 @@ impl Cell {
         if self.is_exact_with(other) {
             return own == theirs && self.struct_start() == other.struct_start();
         }
-        layouts.share_a_holder(own, theirs)
+        // Two kinds of struct that start at the same places may take turns in the slots of a pool.
+        let may_take_turns = own != theirs && self.struct_start() == other.struct_start();
+        !may_take_turns && layouts.share_a_holder(own, theirs)
     }
 
     fn struct_start(self) -> Option<Offsets> {

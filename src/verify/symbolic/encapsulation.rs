@@ -9,7 +9,7 @@
 
 use super::{Context, Memory, State, Write};
 use crate::core::handles::Whole;
-use crate::core::{Access, Alias, BlockId, Call, Instr, RecordKey, Scalar, Sym};
+use crate::core::{Access, Alias, BlockId, Call, FunctionId, Instr, RecordKey, Scalar, Sym};
 use crate::link::opaque::SealedField;
 use crate::logic::range::{NEG_INF, POS_INF, Range};
 use crate::logic::term::Term;
@@ -270,9 +270,16 @@ impl Context<'_> {
     /// Whether a call runs only code that this run follows, or that looks at no object.
     fn hides_unrest(&self, sym: Sym) -> bool {
         match self.program.analysed(sym) {
-            Some(callee) => self.knowledge.profiles[callee].is_inlined,
+            Some(callee) => self.knowledge.profiles[callee].is_inlined && !self.is_verified_at_rest(callee),
             None => self.library_name(sym).is_some_and(|name| UNSEEING.contains(&name)),
         }
+    }
+
+    /// An entry's checks are judged in its own run alone, which assumes the invariants, and not where it is inlined.
+    fn is_verified_at_rest(&self, function: FunctionId) -> bool {
+        self.knowledge.always_takes_anything(function)
+            && !self.knowledge.inputs[function].sealed.is_empty()
+            && !self.program.functions[function].body.checks.is_empty()
     }
 
     /// Gives a memory in which all objects rested, for `after_call`.

@@ -77,6 +77,8 @@ pub enum Fact {
     /// A struct or union, and what a member of it points to.
     PointsTo(RecordKey, Origin),
     Union(RecordKey),
+    /// A struct with this key is defined in a system header or in a function. One of the project's may share the key.
+    DefinedElsewhere(RecordKey),
     Tagged(RecordKey, Sym),
     /// The unit does something that these facts cannot describe.
     Unclear,

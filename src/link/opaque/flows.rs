@@ -10,6 +10,8 @@ use std::collections::{BTreeMap, BTreeSet};
 enum Target {
     Struct(RecordKey),
     Allocation(Sym),
+    /// The same memory, from a holder that can give it out more than once.
+    Kept(Sym),
     /// What comes from a holder that users can set. They put back the handles that the library put there.
     Channel(Holder),
     Foreign,
@@ -40,6 +42,8 @@ struct Flows {
     /// For a function's result, the calls that get it.
     calls: BTreeMap<Holder, Vec<Sym>>,
     channels: BTreeSet<Holder>,
+    /// Those whose value is not made by the running call: globals, fields and parameters.
+    keepers: BTreeSet<Holder>,
     /// For an incomplete struct, what it is in the units that define it.
     completions: BTreeMap<Holder, Vec<RecordKey>>,
     reached: BTreeSet<(Target, Sink)>,
@@ -60,7 +64,8 @@ struct Setting<'a> {
 
 pub fn follow(program: &Program, facts: &Handles, hidden: &BTreeSet<RecordKey>) -> Findings {
     let files = program.interfaces.iter().flat_map(|interface| &interface.files);
-    let own: BTreeSet<RecordKey> = files.flat_map(|file| &file.records).copied().collect();
+    let mut own: BTreeSet<RecordKey> = files.flat_map(|file| &file.records).copied().collect();
+    own.retain(|record| !facts.contains(&Fact::DefinedElsewhere(*record)));
     let mut setting = Setting { program, facts, hidden, followed: &own - &program.layouts().punned };
     loop {
         let found = follow_once(&setting);
@@ -95,14 +100,26 @@ fn follow_once(setting: &Setting) -> Findings {
         }
     }
     for holder in holders {
+        if is_keeper(setting.program, holder) {
+            flows.keepers.insert(holder);
+        }
         flows.add_outside(setting, holder);
     }
     flows.solve();
     flows.conclude(facts)
 }
 
+fn is_keeper(program: &Program, holder: Holder) -> bool {
+    match holder {
+        Holder::Variable(sym) => program.globals.contains_key(&sym),
+        Holder::Result(_) | Holder::Call(_) => false,
+        Holder::Param(..) | Holder::Field(_) | Holder::Tag(_) | Holder::Users => true,
+    }
+}
+
 impl Flows {
     fn of(&mut self, target: Target) -> &mut Contents {
+        let target = if let Target::Kept(call) = target { Target::Allocation(call) } else { target };
         self.contents.entry(target).or_default()
     }
 
@@ -188,7 +205,7 @@ impl Flows {
             }
             match sink {
                 Sink::Held(holder) => self.hold(target, holder),
-                Sink::Struct(record, _) if matches!(target, Target::Allocation(_)) => {
+                Sink::Struct(record, _) if matches!(target, Target::Allocation(_) | Target::Kept(_)) => {
                     self.of(target).structs.insert(record);
                 }
                 Sink::Struct(..) => {}
@@ -199,6 +216,10 @@ impl Flows {
     }
 
     fn hold(&mut self, target: Target, holder: Holder) {
+        let target = match target {
+            Target::Allocation(call) if self.keepers.contains(&holder) => Target::Kept(call),
+            _ => target,
+        };
         if self.channels.contains(&holder) {
             self.heirs.insert((target, Target::Channel(holder)));
             if let Target::Struct(record) = target {
@@ -207,13 +228,13 @@ impl Flows {
                 let records = self.completions.get(&holder).into_iter().flatten();
                 self.pending.extend(records.map(|&record| (target, Sink::Struct(record, None))));
             }
-            if holder == Holder::Users || matches!(target, Target::Struct(_) | Target::Allocation(_)) {
+            if holder == Holder::Users || matches!(target, Target::Struct(_) | Target::Kept(_)) {
                 return;
             }
         }
         self.pending.extend(self.sinks.get(&holder).into_iter().flatten().map(|&sink| (target, sink)));
         for &call in self.calls.get(&holder).into_iter().flatten() {
-            // Each caller of a wrapper around `malloc` gets memory of its own.
+            // Each caller of a wrapper around `malloc` gets memory of its own. The callers of a getter do not.
             let mut result = target;
             if let Target::Allocation(_) = target {
                 result = Target::Allocation(call);
@@ -248,7 +269,7 @@ impl Flows {
             let contents = self.of(target);
             match (target, sink) {
                 (_, Sink::Held(_)) => {}
-                (Target::Allocation(_), Sink::Struct(record, call)) => {
+                (Target::Allocation(_) | Target::Kept(_), Sink::Struct(record, call)) => {
                     found.allocated.insert(record);
                     if contents.has_raw_bytes || contents.structs.len() > 1 {
                         found.exposed.insert(record);

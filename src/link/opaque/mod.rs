@@ -86,7 +86,8 @@ pub(super) fn find(program: &mut Program, mut facts: Handles) {
     let mut makers = BTreeMap::new();
     if is_whole_library(program, &facts) {
         add_implied_flows(program, &mut facts);
-        let hidden = hidden_records(program);
+        let mut hidden = hidden_records(program);
+        hidden.retain(|record| !facts.contains(&Fact::DefinedElsewhere(*record)));
         let found = flows::follow(program, &facts, &hidden);
         program.opaque = seal(program, &facts, &hidden, &found);
         makers = found.makers;

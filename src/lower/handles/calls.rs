@@ -48,6 +48,15 @@ impl<'a> Finder<'_, 'a> {
         self.called(callee).and_then(library_name).is_none_or(handles::is_allocator)
     }
 
+    /// Whether it is a call to a function or pointer that is named like an allocator.
+    pub(super) fn calls_allocator(&self, value: &'a Expr) -> bool {
+        let ExprKind::Call(callee, _) = &value.kind else { return false };
+        match self.called(callee) {
+            Some(function) => handles::is_allocator(&function.name),
+            None => handles::is_allocator(self.pointer_name(callee)),
+        }
+    }
+
     pub(super) fn read_signature(&mut self, function: &ast::Function) {
         if function.system || function.name == "main" {
             return;
@@ -209,7 +218,9 @@ impl<'a> Finder<'_, 'a> {
                 let params = self.params_of(function.ty);
                 for (position, argument) in arguments.iter().enumerate() {
                     let target = params.get(position).and_then(|param| self.types().pointee(*param));
-                    if target.is_none() || self.class(argument.ty) == Class::Untyped {
+                    // Some builtins take an argument as a `void *` without converting it.
+                    let takes_bytes = target.is_none_or(|target| self.types()[target].kind == Kind::Void);
+                    if takes_bytes || self.class(argument.ty) == Class::Untyped {
                         self.give_away(argument);
                     }
                 }

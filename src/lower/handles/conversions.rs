@@ -96,7 +96,7 @@ impl<'a> Finder<'_, 'a> {
             (_, Class::Incomplete(tag)) => Sink::Held(Holder::Tag(tag)),
             (from, Class::Other) => {
                 // An array of pointers has to be allocated somehow.
-                if from != Class::Untyped || !matches!(value.kind, ExprKind::Call(..)) {
+                if from != Class::Untyped || !self.calls_allocator(value) {
                     self.send(&self.structs_behind(to), Sink::Bytes);
                 }
                 Sink::Bytes

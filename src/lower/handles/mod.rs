@@ -41,6 +41,7 @@ impl Lowering<'_> {
             finder.note(Fact::Addressed(second.target));
         }
         finder.read_records();
+        finder.find_records_defined_elsewhere();
         for (id, variable) in (0..).map(VarId).zip(&tree.variables) {
             finder.read_variable(id, variable);
         }
@@ -105,6 +106,22 @@ impl<'a> Finder<'_, 'a> {
             }
         }
         self.outer.unit.handles.extend(facts);
+    }
+
+    /// A key follows from the names and offsets of the members, so the definitions have to be counted.
+    fn find_records_defined_elsewhere(&mut self) {
+        let mut unexplained: FxHashMap<RecordKey, i64> = FxHashMap::default();
+        for record in &self.types().records {
+            *unexplained.entry(record.key).or_default() += 1;
+        }
+        for &key in self.outer.unit.interface.files.iter().flat_map(|file| &file.records) {
+            *unexplained.entry(key).or_default() -= 1;
+        }
+        for (key, count) in unexplained {
+            if count > 0 {
+                self.note(Fact::DefinedElsewhere(key));
+            }
+        }
     }
 
     /// Whether a global can be reached in ways that the C code does not show.

@@ -234,7 +234,7 @@ impl Choice<'_> {
         calls_through_pointer && has_foreign_pointers
     }
 
-    /// Unscanned code can call each external function, and those in each external table.
+    /// Unscanned code can call each external function, those in each external table, and those that headers define.
     fn add_callbacks(&mut self) {
         let program = self.program;
         let mut left_out = Vec::new();
@@ -245,7 +245,8 @@ impl Choice<'_> {
         let mut behind = Reach::default();
         behind.add(program, left_out);
         let is_called_back = |function: &Function| {
-            self.reached.contains(function.sym) && (function.external || behind.contains(function.sym))
+            let can_be_named = function.external || is_header_function(function);
+            self.reached.contains(function.sym) && (can_be_named || behind.contains(function.sym))
         };
         self.add(select(program, is_called_back), Entry::Unseen);
     }

@@ -73,7 +73,7 @@ fn is_companion(file: &Path, text: &str) -> bool {
     let name = file.file_name().unwrap().to_str().unwrap();
     let mut neighbours = file.ancestors().skip(1).take(2).flat_map(|folder| folder.read_dir().unwrap());
     let names_it = |path: &Path| {
-        path.extension().is_some_and(|it| it == "c")
+        path.extension().is_some_and(|it| it == "c" || it == "h")
             && flags(&std::fs::read_to_string(path).unwrap_or_default()).contains(name)
     };
     !text.contains("//=") && neighbours.any(|entry| names_it(&entry.unwrap().path()))

@@ -144,6 +144,11 @@ impl Machine<'_> {
         }
         Ok(match (name, given) {
             ("rand" | "random", _) => self.draw(),
+            // No file has an empty name.
+            ("fopen" | "freopen" | "open" | "creat" | "stat" | "lstat", [path, ..]) => self
+                .literal_text(*path)?
+                .filter(|path| path.first().is_none_or(|byte| *byte == 0))
+                .map(|_| Value::UNKNOWN),
             ("getenv" | "secure_getenv", [variable]) => {
                 let variable = self.literal_text(*variable)?;
                 let state = &self.library;

@@ -84,7 +84,7 @@ impl Machine<'_> {
     ) -> Step<()> {
         let targets = self.program.format_targets(call, contract);
         let is_lost = |index: usize| given[index].data == Data::Unknown && call.args[index].1 == Scalar::Pointer;
-        if contract.traits.scans.is_some() && targets.clone().any(is_lost) {
+        if targets.clone().any(is_lost) {
             return Err(Halt::Ended);
         }
         let Some((items, mut left)) = scanned.zip(result.number()) else {

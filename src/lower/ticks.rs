@@ -1,5 +1,6 @@
 //! Finds elapsed times: `now() - began < limit`, which is right however often the clock wraps.
 
+use super::calls::named_function;
 use super::idioms::{changed_by, variable};
 use crate::core::{Comparison, Op};
 use crate::frontend::ast::{Binary, Expr, ExprKind, FunctionId, Part, Stmt, StmtKind, VarId};
@@ -39,7 +40,7 @@ impl Readings {
         let ExprKind::Binary(Binary::Arith(Op::Sub), now, began) = &difference.kind else { return None };
         let clock = clock_of(now)?;
         let is_ordering = !matches!(comparison, Comparison::Eq | Comparison::Ne);
-        let is_same_clock = self.0.get(&variable(began)?) == Some(&Some(clock));
+        let is_same_clock = self.0.get(&variable(began.without_casts())?) == Some(&Some(clock));
         (is_ordering && is_same_clock).then_some(difference)
     }
 }
@@ -47,8 +48,5 @@ impl Readings {
 /// The function of a call without arguments. A converted result is no reading, since it wraps at another width.
 fn clock_of(expr: &Expr) -> Option<FunctionId> {
     let ExprKind::Call(callee, arguments) = &expr.kind else { return None };
-    match callee.without_casts().kind {
-        ExprKind::Function(function) if arguments.is_empty() => Some(function),
-        _ => None,
-    }
+    named_function(callee).filter(|_| arguments.is_empty())
 }

@@ -13,6 +13,8 @@ use crate::witness::{Cause, ManagedState, Root, Witness};
 const ORDINARY_STATE: u128 = 256;
 /// An argument this large is the reason for a failure, whatever small state it meets.
 const EXTREME_ARGUMENT: u128 = 1 << 14;
+/// A path that needs one of these in a library's state needs a length or count that is as large as can be.
+const LIMITS: [i128; 5] = [-1, i32::MAX as i128, u32::MAX as i128, i64::MAX as i128, u64::MAX as i128];
 /// No count of real events or bytes gets this far, by steps that are at most this large.
 const ENDLESS_COUNT: u128 = 1 << 56;
 const COUNTING_STEP: u128 = 1 << 32;
@@ -21,6 +23,7 @@ const COUNTING_STEP: u128 = 1 << 32;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Excuse {
     LooksMeant,
+    KeepsSign,
     EndlessCount,
     ForgedState,
     PrivateEntry,
@@ -61,6 +64,9 @@ impl Rater<'_> {
         let check = self.located.check;
         if check.rule == Rule::UnsignedWrap && self.flows.looks_meant(self.located.id) {
             return Some(Excuse::LooksMeant);
+        }
+        if check.rule == Rule::SizeOverflow && self.flows.keeps_sign(self.located.id) {
+            return Some(Excuse::KeepsSign);
         }
         if self.needs_endless_count(witness) {
             return Some(Excuse::EndlessCount);
@@ -127,6 +133,10 @@ impl Rater<'_> {
         let is_managed = |cause: &&Cause| cause.is_in_memory && roots.contains(&cause.root);
         if witness.causes.is_empty() {
             return witness.conditions.iter().any(|condition| is_managed(&condition));
+        }
+        // Other large values may be magic numbers, which the library does store.
+        if witness.conditions.iter().filter(is_managed).any(|it| !it.is_byte && LIMITS.contains(&it.value)) {
+            return true;
         }
         // The bytes in a buffer are data, whoever holds the pointer to it.
         let (forged, given): (Vec<&Cause>, Vec<&Cause>) =

@@ -34,6 +34,10 @@ pub(super) struct Flows<'a> {
     mixed: FxHashSet<Var>,
     /// Those of which only the low bits are kept somewhere.
     masked: FxHashSet<Var>,
+    /// Those that are converted to the signed type of their width.
+    read_as_signed: FxHashSet<Var>,
+    /// The checks of sizes that were signed, and are so again when they are passed.
+    signed_again: FxHashSet<CheckId>,
     /// The orderings that branches test, other than the tests of loops.
     orderings: Vec<(&'a Expr, &'a Expr)>,
     /// The results of calls, each with the function that gave it.
@@ -56,6 +60,8 @@ impl<'a> Flows<'a> {
             measures: FxHashSet::default(),
             mixed: FxHashSet::default(),
             masked: FxHashSet::default(),
+            read_as_signed: FxHashSet::default(),
+            signed_again: FxHashSet::default(),
             orderings: Vec::new(),
             readings: FxHashMap::default(),
             limited: FxHashSet::default(),
@@ -69,6 +75,16 @@ impl<'a> Flows<'a> {
         for (index, block) in function.body.blocks.iter().enumerate() {
             if let Exit::Branch(Expr::Compare(op, _, left, right), ..) = &block.exit {
                 flows.note_test(*op, left, right, graph.is_head.contains(index));
+            }
+            if let Exit::Return(Some(value)) = &block.exit {
+                value.walk(&mut |part| flows.note_conversion(part));
+            }
+            for pair in block.instrs.windows(2) {
+                if let [Instr::CheckSize(_, check), Instr::Call(call)] = pair
+                    && call.args.iter().any(|(argument, _)| is_signed_again(argument))
+                {
+                    flows.signed_again.insert(*check);
+                }
             }
         }
         flows
@@ -141,7 +157,18 @@ impl<'a> Flows<'a> {
         }
     }
 
+    fn note_conversion(&mut self, expr: &Expr) {
+        if let Expr::Convert(Scalar::Int(from), Scalar::Int(to), inner) = expr
+            && let Expr::Var(var) = **inner
+            && to.signed
+            && to.bits == from.bits
+        {
+            self.read_as_signed.insert(var);
+        }
+    }
+
     fn note_expr(&mut self, expr: &Expr) {
+        self.note_conversion(expr);
         match expr {
             Expr::Offset(_, index, _) => self.note_measure(index),
             Expr::Bits(BitOp::Xor, ..) => expr.vars(&mut |var| self.mixed.extend([var])),
@@ -193,6 +220,11 @@ impl<'a> Flows<'a> {
             && self.orderings.iter().any(|(a, b)| is_sum(a) && is_term(b) || is_term(a) && is_sum(b))
     }
 
+    /// Whether the callee gets a negative size as the negative number that it was, and so can test for it.
+    pub fn keeps_sign(&self, check: CheckId) -> bool {
+        self.signed_again.contains(&check)
+    }
+
     /// Whether the operation is guarded, or looks like a part of a hash, a cipher or a mask and feeds no size, index or bound.
     pub fn looks_meant(&self, check: CheckId) -> bool {
         let Some(operation) = self.operations.get(&check) else { return false };
@@ -206,8 +238,20 @@ impl<'a> Flows<'a> {
         let before = reached(&self.earlier, operation.result, MIXING_DISTANCE);
         let is_mixing = after.iter().chain(&before).any(|var| self.mixed.contains(var));
         let is_only_masked = self.masked.contains(&operation.result) && !self.later.contains_key(&operation.result);
-        self.has_modular_name || is_mixing || is_only_masked || operation.op == Op::Neg
+        let is_difference = operation.op == Op::Sub;
+        let is_negation = operation.op == Op::Neg || is_difference && matches!(operation.args[0].0, Expr::Int(0));
+        let is_distance = is_difference && self.read_as_signed.contains(&operation.result);
+        self.has_modular_name || is_mixing || is_only_masked || is_negation || is_distance
     }
+}
+
+/// `(int)(n & ~1u)`, for a signed `n`.
+fn is_signed_again(argument: &Expr) -> bool {
+    let Expr::Convert(Scalar::Int(from), Scalar::Int(to), inner) = argument else { return false };
+    let Expr::Bits(_, _, operand, _) = &**inner else { return false };
+    let was_signed =
+        matches!(**operand, Expr::Convert(Scalar::Int(first), ..) if first.signed && first.bits <= to.bits);
+    to.signed && !from.signed && was_signed
 }
 
 fn is_scrambling(constant: i128) -> bool {

@@ -70,6 +70,7 @@ pub(super) fn describe(located: &Located, judgement: &Judgement) -> Finding {
 pub(super) fn add_excuse(finding: &mut Finding, excuse: Excuse) {
     let note = match excuse {
         Excuse::LooksMeant => "the wrap looks meant: it is tested, or feeds no size, index or bound",
+        Excuse::KeepsSign => "the size is made signed again, so the function that is called can test its sign",
         Excuse::EndlessCount => "a 64-bit count would have to run out",
         Excuse::ForgedState => "the witness starts from state that the library manages, and may never make",
         Excuse::PrivateEntry => "the witness enters by a function that the library's users cannot call",

@@ -25,8 +25,8 @@ from pathlib import Path
 from sanitizer import HANDLERS, SANITIZERS, Check, Place, ToolError, clang, fired_in, scan
 
 HERE = Path(__file__).resolve().parent
-# The benchmark knows where the sources are.
-BENCH = runpy.run_path(str(HERE.parent / "bench"))
+# The script that lists the programs is in the folder above, where no import looks.
+SOURCES = runpy.run_path(str(HERE.parent / "programs.py"))
 FORMS = ["written", "expanded"]
 MARKER = re.compile(r'# (\d+) "(.*)"(.*)')
 
@@ -56,12 +56,12 @@ def expand(library: Library, file: str) -> str:
 
 def build(name: str, form: str, cache: Path) -> Library:
     """The sources and their objects, in a folder whose name tells all that they depend on."""
-    package, version, inside, patterns, flags = BENCH["PROGRAMS"][name]
+    package, version, inside, patterns, flags = SOURCES["PROGRAMS"][name]
     key = hashlib.sha256(repr([version, patterns, flags, SANITIZERS, clang(HERE, "--version")]).encode()).hexdigest()
     folder = cache / f"{name}-{form}-{key[:12]}"
     is_built = (folder / "built").exists()
     if not is_built:
-        shutil.copytree(BENCH["crate"](package, version) / inside, folder, dirs_exist_ok=True)
+        shutil.copytree(SOURCES["crate"](package, version) / inside, folder, dirs_exist_ok=True)
     files = sorted(file.name for pattern in patterns.split() for file in folder.glob(pattern))
     library = Library(name, folder, files, flags)
     if form == "expanded":
@@ -148,14 +148,14 @@ def main() -> int:
     cache = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "overproof-oracle"
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("overproof", type=lambda path: Path(path).resolve())
-    parser.add_argument("--only", action="append", choices=list(BENCH["PROGRAMS"]), help="a library; repeats")
+    parser.add_argument("--only", action="append", choices=list(SOURCES["PROGRAMS"]), help="a library; repeats")
     parser.add_argument("--form", choices=FORMS, help="by default both")
     parser.add_argument("--effort", type=int, default=1, help="passed to overproof")
     parser.add_argument("--jobs", type=int, default=2, help="passed to overproof")
     parser.add_argument("--cache", type=lambda path: Path(path).resolve(), default=cache, help="where builds are kept")
     options = parser.parse_args()
     faults = 0
-    for name in options.only or BENCH["PROGRAMS"]:
+    for name in options.only or SOURCES["PROGRAMS"]:
         for form in [options.form] if options.form else FORMS:
             faults += compare(name, form, options)
     return int(faults > 0)

@@ -9,6 +9,9 @@ use crate::core::Access;
 use std::collections::{BTreeMap, BTreeSet};
 
 const EOF: i128 = -1;
+/// These fail if their first argument is empty, since no file or variable has that name.
+const NEED_A_NAME: &str =
+    "access chdir chmod creat fopen freopen lstat mkdir open readlink remove rmdir setenv stat unlink unsetenv";
 const SEEK_CUR: i128 = 1;
 const SEEK_END: i128 = 2;
 /// A process starts with three descriptors, and can usually have no more than 1024.
@@ -144,11 +147,10 @@ impl Machine<'_> {
         }
         Ok(match (name, given) {
             ("rand" | "random", _) => self.draw(),
-            // No file has an empty name.
-            ("fopen" | "freopen" | "open" | "creat" | "stat" | "lstat", [path, ..]) => self
-                .literal_text(*path)?
-                .filter(|path| path.first().is_none_or(|byte| *byte == 0))
-                .map(|_| Value::UNKNOWN),
+            (_, [named, ..]) if NEED_A_NAME.split(' ').any(|function| function == name) => {
+                let text = self.literal_text(*named)?;
+                text.filter(|text| text.first().is_none_or(|byte| *byte == 0)).map(|_| Value::UNKNOWN)
+            }
             ("getenv" | "secure_getenv", [variable]) => {
                 let variable = self.literal_text(*variable)?;
                 let state = &self.library;

@@ -103,7 +103,7 @@ pub struct Declaration {
     pub name: String,
     /// Part of the C implementation, which cannot name the program's globals and functions.
     pub system: bool,
-    /// Declared by a system header or the compiler, so that it has one definite behaviour.
+    /// Taken to be the library's or the compiler's, so that it has one definite behaviour.
     pub in_library: bool,
     /// Declared `const` or `pure`: it writes nothing.
     pub pure: bool,

@@ -30,7 +30,7 @@ use crate::frontend::ast::{self, Part, TranslationUnit, VarId};
 use crate::frontend::types::{Kind, TypeId};
 use crate::source::text;
 use crate::spec::definitions::Signatures;
-use crate::spec::files::SpecFile;
+use crate::spec::files::{SpecFile, library_entry};
 use crate::spec::resolve::Context;
 use attachment::{Annotation, Attached};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -139,11 +139,13 @@ impl<'a> Lowering<'a> {
             .collect();
         // C reserves names that start with two underscores for its implementation.
         let is_reserved = *system || name.starts_with("__") && !attributes.relabelled;
+        // Old code calls `read` and its kin without a prototype. That gives no contract, nor a free result.
+        let is_called_blindly = params.is_none() && library_entry(name).is_some();
         self.unit.declarations.push(Declaration {
             sym: *sym,
             name: name.clone(),
             system: is_reserved,
-            in_library: *system,
+            in_library: *system || is_called_blindly,
             pure: attributes.pure,
             read_only,
             records,

@@ -18,7 +18,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from generator import Program, generate, inputs
+from generator import PARAMETERS, Program, generate, inputs
 from sanitizer import CLANG, HANDLERS, SANITIZERS
 
 CSMITH = (
@@ -27,6 +27,8 @@ CSMITH = (
 RUNS_PER_PROGRAM = 60
 
 Place = tuple[int, int, str]
+# A program's index, and its arguments.
+Call = tuple[int, list[int]]
 
 
 @dataclass
@@ -89,27 +91,52 @@ def place_of(check: dict[str, Any]) -> Place:
 
 
 def driver(file: Path, programs: list[Program]) -> str:
-    """Reads lines of a program's index and three arguments, and runs each from the program's first state."""
+    """Reads lines of a program's index, whether to start from its first state, and three arguments, and runs each."""
     cases = "".join(
-        f"case {index}: {program.reset}"
+        f"case {index}: if (fresh) {{ {program.reset} }}"
         f'printf("= %lld\\n", {program.name}({", ".join(f"v[{n}]" for n in range(len(program.parameters)))})); break;\n'
         for index, program in enumerate(programs)
     )
     return (
         f'#include "{file.name}"\n#include <setjmp.h>\n#include <stdio.h>\nextern jmp_buf *after_failure;\n'
-        "int main(void) {\nstatic jmp_buf next; static int index; static unsigned long long v[3];\n"
-        'after_failure = &next;\nwhile (scanf("%d %llu %llu %llu", &index, v, v + 1, v + 2) == 4) {\n'
+        "int main(void) {\nstatic jmp_buf next; static int index, fresh; static unsigned long long v[3];\n"
+        'after_failure = &next;\nwhile (scanf("%d %d %llu %llu %llu", &index, &fresh, v, v + 1, v + 2) == 5) {\n'
         f'if (!setjmp(next)) switch (index) {{\n{cases}}}\nputs("#");\n}}\n}}\n'
     )
 
 
-def execute(case: Case, calls: list[tuple[int, list[int]]]) -> list[Run]:
-    lines = (f"{index} {' '.join(str(value % 2**64) for value in [*values, 0, 0, 0][:3])}\n" for index, values in calls)
+def execute(case: Case, sequences: list[list[Call]]) -> list[Run]:
+    """Gives the run of the last call of each sequence."""
+    calls = [call for sequence in sequences for call in sequence]
+    lines = []
+    ends = []
+    for sequence in sequences:
+        for position, (index, values) in enumerate(sequence):
+            is_fresh = all(index != earlier for earlier, _ in sequence[:position])
+            arguments = " ".join(str(value % 2**64) for value in [*values, 0, 0, 0][:3])
+            lines.append(f"{index} {int(is_fresh)} {arguments}\n")
+        ends.append(len(lines) - 1)
     outputs = case.call("./program", stdin="".join(lines)).stdout.split("#\n")[:-1]
     if len(outputs) != len(calls):
         sys.exit(f"the driver of {case.file.name} stopped early")
+    outputs = [outputs[end] for end in ends]
     results = (re.search(r"^= (.*)$", output, re.MULTILINE) for output in outputs)
     return [Run(case.fired(output), int(result[1]) if result else None) for output, result in zip(outputs, results)]
+
+
+def calls_of(witness: dict[str, Any]) -> list[tuple[str, list[int]]]:
+    """The functions that a witness calls, with their arguments."""
+    if "sequence" not in witness:
+        # A witness leaves out the arguments that do not matter.
+        given = {it["name"]: int(it["value"]) for it in witness["inputs"]}
+        return [(witness["entry"], [given.get(name, 0) for name in PARAMETERS])]
+    calls = []
+    for line in witness["sequence"]:
+        entry, _, arguments = line.partition("(")
+        # The least value of a type is written as a difference.
+        terms = [re.findall(r"-?\d+", argument) for argument in arguments.replace(" ", "").split(",")]
+        calls.append((entry, [sum(map(int, argument)) for argument in terms]))
+    return calls
 
 
 def own_programs(case: Case, seeds: range) -> None:
@@ -119,7 +146,7 @@ def own_programs(case: Case, seeds: range) -> None:
     (case.folder / "driver.c").write_text(driver(case.file, programs))
     case.compile(case.folder / "driver.c")
     calls = [(index, values) for index, program in enumerate(programs) for values in inputs(program, RUNS_PER_PROGRAM)]
-    runs = execute(case, calls)
+    runs = execute(case, [[call] for call in calls])
 
     # A probe divides by zero exactly if the interpreter gets the compiled program's result.
     finished = {index: (values, run.result) for (index, values), run in zip(calls, runs) if run.result is not None}
@@ -136,12 +163,14 @@ def own_programs(case: Case, seeds: range) -> None:
 
     witnessed = [check for check in checks if check["verdict"] == "violated" and check not in probes]
     indices = {program.name: index for index, program in enumerate(programs)}
-    calls = []
+    sequences = []
     for check in witnessed:
-        entry, given = check["witness"]["entry"], {it["name"]: int(it["value"]) for it in check["witness"]["inputs"]}
-        index = indices[entry.removesuffix("_probe")]
-        calls.append((index, finished[index][0] if entry.endswith("_probe") else [given[x] for x in sorted(given)]))
-    replays = execute(case, calls)
+        sequence = []
+        for entry, values in calls_of(check["witness"]):
+            index = indices[entry.removesuffix("_probe")]
+            sequence.append((index, finished[index][0] if entry.endswith("_probe") else values))
+        sequences.append(sequence)
+    replays = execute(case, sequences)
     case.tally.counts["witnesses run"] += len(replays)
     for check, run in zip(witnessed, replays):
         if place_of(check) not in run.fired:

@@ -18,6 +18,7 @@ TYPES = {
     "unsigned char": (8, False),
 }
 WEIGHTS = [6, 3, 2, 1, 2, 1, 2, 3]
+PARAMETERS = ["x0", "x2", "x3"]
 LARGE = ["255", "256", "32767", "65535", "65536", "46341", "1000000", "2147483647", "4294967295u", "(1LL << 40)"]
 OPERATORS = "+ + + + - - - * * / % << >> & | ^".split()
 COMPARISONS = "< <= > >= == !=".split()
@@ -157,7 +158,7 @@ class Writer:
             name = f"{self.name}_helper{index}"
             head = f"static {self.type()} {name}({self.type()} x0, {self.element} *p) "
             self.helpers.append((name, head + self.body(["x0"], True, self.random.randint(1, 2))))
-        names = ["x0", "x2", "x3"][: self.random.randint(1, 3)]
+        names = PARAMETERS[: self.random.randint(1, 3)]
         parameters = [self.type() for _ in names]
         head = f"long long {self.name}({', '.join(f'{kind} {name}' for kind, name in zip(parameters, names))}) "
         text += (

@@ -43,13 +43,13 @@ fn every_violated_operation_in_c_tests_replays() {
     let files: Vec<_> = files.filter(|file| file.extension().is_some_and(|it| it == "c")).collect();
     let replay = |file: &std::path::PathBuf| {
         let text = std::fs::read_to_string(file).unwrap();
-        let flags = text.lines().next().and_then(|line| line.strip_prefix("// flags:")).unwrap_or("");
+        let flags = text.lines().find_map(|line| line.strip_prefix("// flags:")).unwrap_or("");
         let rules = ["signed-overflow", "unsigned-wrap", "invalid-shift", "division-by-zero", "lossy-conversion"];
         let is_marked = rules
             .iter()
             .any(|rule| text.contains(&format!("{rule} violated")) || text.contains(&format!("{rule} flagged")));
         // Code for another machine cannot run on this one.
-        if !is_marked || flags.contains("--target") {
+        if !is_marked || flags.contains("--target") || text.contains("// no replay: ") {
             return Ok(0);
         }
         let mut command = Command::new(BINARY);

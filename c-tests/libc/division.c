@@ -1,4 +1,5 @@
 // marked lines only
+// no replay: UBSan does not see inside the library, which traps
 #include <inttypes.h>
 #include <stdlib.h>
 

@@ -1,4 +1,5 @@
 // marked lines only
+// no replay: the harness links no external definition of an `inline` function
 // flags: inline_copies_other.c
 #define LIMIT 1
 #include "inline_copies.h"

@@ -1,4 +1,5 @@
 // marked lines only
+// no replay: the harness makes `count` a common symbol, which cannot have an alias
 #include <limits.h>
 extern int count, other; /* as from a header */
 int count;

@@ -1,4 +1,5 @@
 // marked lines only
+// no replay: the witness needs the longer definition
 // The definition that replaces this one may be longer.
 __attribute__((weak)) char flags[2];
 int check(int index) {

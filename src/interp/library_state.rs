@@ -64,8 +64,14 @@ enum Seed {
 
 /// The stream that a function reads or moves.
 fn stream_of(name: &str, given: &[Value]) -> Option<Option<ObjectId>> {
+    match name {
+        "getchar" | "scanf" => Some(None),
+        _ => stream_argument(name, given).map(object_of),
+    }
+}
+
+fn stream_argument(name: &str, given: &[Value]) -> Option<Value> {
     let position = match name {
-        "getchar" | "scanf" => return Some(None),
         "getc" | "fgetc" | "fscanf" | "feof" | "ferror" | "clearerr" => 0,
         "fseek" | "fseeko" | "ftell" | "ftello" | "rewind" | "fprintf" => 0,
         "ungetc" | "fputc" | "putc" | "fputs" => 1,
@@ -73,7 +79,7 @@ fn stream_of(name: &str, given: &[Value]) -> Option<Option<ObjectId>> {
         "fread" | "fwrite" | "getdelim" => 3,
         _ => return None,
     };
-    Some(object_of(*given.get(position)?))
+    given.get(position).copied()
 }
 
 fn object_of(pointer: Value) -> Option<ObjectId> {
@@ -136,6 +142,10 @@ impl Stream {
 impl Machine<'_> {
     /// The result of a function of the library, if earlier calls leave no choice.
     pub(super) fn result_by_state(&mut self, name: &str, given: &[Value]) -> Step<Option<Value>> {
+        // The real call would crash.
+        if stream_argument(name, given).is_some_and(|stream| stream.data == Data::Int(0)) {
+            return Err(Halt::Ended);
+        }
         if self.library.channels.is_read_by(name, stream_of(name, given), given) {
             return Ok(Some(Value::UNKNOWN));
         }

@@ -116,6 +116,7 @@ class Trial:
         settings = ["-j", "1", "--effort", str(self.options.effort), "--timeout", str(self.options.timeout)]
         checks = scan(self.options.overproof, self.folder, *settings, HOME, OTHER, "--", *self.batch.flags)
         self.tally.counts.update(check["verdict"] for check in checks)
+        self.tally.counts.update("by encapsulation" for check in checks if "encapsulation" in check.get("basis", []))
         self.hold_proofs(checks, runs + self.hold_witnesses(checks))
         self.tally.counts["libraries" if self.batch.style.is_library else "programs"] += len(self.batch.programs)
 
